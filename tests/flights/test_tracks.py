@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import isorisk
+from isorisk._common.packets import Packets
 from isorisk._common.progress import SILENT
-from isorisk._risk.engine.lookup import lookups_for
+from isorisk._risk.engine.families import by_family, lookups_for
 from isorisk._risk.exposure import exposure_of
 from support import flights as made
 from support.studies import Site, shared
@@ -107,8 +108,11 @@ def test_spikes_leave_the_route_straight(tmp_path):
 
 
 def risk_on_a_grid(study, x, y):
+    lookups = lookups_for(exposure_of(isorisk.load_study(study)).streams, SILENT)
+    packets = Packets.in_squares(x, y, 500)
+    exact = np.zeros(packets.points.shape)
     return sum(
-        one.at(x, y) for one in lookups_for(exposure_of(isorisk.load_study(study)).streams, SILENT)
+        packets.unpacked(f.everywhere(own, packets, exact)) for f, _, own in by_family(lookups)
     )
 
 

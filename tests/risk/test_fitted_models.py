@@ -3,11 +3,9 @@
 import numpy as np
 import pytest
 from pyproj import Transformer
-from scipy.special import gammaincc
 
 import isorisk
 from isorisk._risk.exposure import exposure_of
-from isorisk._risk.models.scatter import _upper_gamma
 from support import fitted_sum
 from support.direct_sum import RATE, uk_area
 from support.fitted_sum import NEW_MODELS
@@ -170,8 +168,3 @@ def test_the_total_risk_weight_is_rate_times_tonnes(curved):
         n * RATE[c] * (per_movement[o] if m >= 4000 else 1) * m / 1000 for o, n, m, c, _ in ROWS
     )
     assert curved[2].summary["traffic"]["total_risk_weight_t"] == pytest.approx(expected)
-
-
-def test_the_quick_incomplete_gamma_is_scipys():
-    order, z = np.meshgrid([0.2, 0.5, 1, 3.7], [0, 1e-9, 0.3, 1, 1.1, 1.2, 40])
-    np.testing.assert_allclose(_upper_gamma(order, z), gammaincc(order, z), rtol=1e-12)

@@ -1,33 +1,36 @@
-"""The ground where a function is at or above a level, traced finely only near its edge."""
+"""The ground where a function is at or above a level, traced finely only near its edge.
+
+Square cells are halved where the level may lie in them. The outline is then followed through the
+finest cells until it closes. Units are those finest cells, and values are shares of the level.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import contourpy
 import numpy as np
-from shapely.geometry import LineString, MultiPolygon, Polygon, box
-from shapely.ops import clip_by_rect, unary_union
-from shapely.prepared import prep
+from shapely.geometry import MultiLineString, MultiPolygon, Polygon
+from shapely.ops import linemerge, unary_union
 
 from isorisk._common.arrays import Bounds, Floats, Ints, Mask
+from isorisk._common.crests import Crest, Relative, steps_above
 from isorisk._common.evaluation_rounds import Function, Search, run_alone
-from isorisk._common.geometry import arc_lengths, moved, multipolygon, parts, points_along
+from isorisk._common.geometry import moved, multipolygon, parts
+from isorisk._common.rings import polygons_through
 
-#: A polyline along which the function may have a ridge that is narrower than any cell.
-Crest = Floats
-#: Asks for the function as a share of the level, at points in cells.
-_Relative = Callable[[Floats, Floats], Search[Floats]]
-
-_TILE_CELLS = 128
+_COARSEST_CELLS = 64
 _FINEST_CELL_M = 0.25
-_CREST_STEP_CELLS = 2.0
 #: A cell is refined if the level lies within its range of values, widened by this power of it.
 _RANGE_MARGIN, _WIDEST_RANGE = 0.4, 30.0
 _SPECK_CELLS = 3.0
 _SMOOTHING_CELLS = 0.03
+#: A node's key is its column times this, plus its row. A cell is named by its first corner.
+_COLUMN = 1 << 15
+#: Anticlockwise from the south-west. Side i runs from corner i to the next.
+_CORNERS = np.array([[0], [_COLUMN], [_COLUMN + 1], [1]], dtype=np.int32)
+_BEYOND_SIDES = np.array([-1, _COLUMN, 1, -_COLUMN], dtype=np.int32)
 
 
 def filled(
@@ -43,52 +46,6 @@ def filled(
     return polygons
 
 
-@dataclass
-class _Tiles:
-    """Square patches of one fine grid, all sampled at the same stride. Units are fine cells."""
-
-    corners: Ints
-    values: Floats
-    known: Mask
-
-    @property
-    def stride(self) -> int:
-        return _TILE_CELLS // (self.values.shape[1] - 1)
-
-    def select(self, keep: Mask) -> _Tiles:
-        return _Tiles(self.corners[keep], self.values[keep], self.known[keep])
-
-    def halved(self) -> _Tiles:
-        count, size, _ = self.values.shape
-        values = np.empty((count, 2 * size - 1, 2 * size - 1), dtype=np.float32)
-        values[:, ::2, ::2] = self.values
-        values[:, ::2, 1::2] = (self.values[:, :, :-1] + self.values[:, :, 1:]) / 2
-        values[:, 1::2] = (values[:, :-1:2] + values[:, 2::2]) / 2
-        known = np.zeros(values.shape, dtype=bool)
-        known[:, ::2, ::2] = self.known
-        return _Tiles(self.corners, values, known)
-
-    def evaluate(self, cells: Mask, relative: _Relative) -> Search[None]:
-        """Replace the interpolated values at these cells' corners with true ones."""
-        wanted = np.zeros(self.known.shape, dtype=bool)
-        wanted[:, :-1, :-1] = cells
-        wanted[:, 1:, :-1] |= cells
-        wanted[:, :, 1:] |= wanted[:, :, :-1]
-        at = np.unravel_index(np.flatnonzero(wanted & ~self.known), wanted.shape)
-        tile, row, column = at
-        if len(tile):
-            west, south = self.corners[tile].T
-            self.values[at] = yield from relative(
-                west + column * self.stride, south + row * self.stride
-            )
-            self.known[at] = True
-
-
-def _over_corners(combine: np.ufunc, values: np.ndarray) -> np.ndarray:
-    rows = combine(values[:, :-1], values[:, 1:])
-    return combine(rows[:, :, :-1], rows[:, :, 1:])
-
-
 def region_above(
     function: Function, level: float, bounds: Bounds, crests: Sequence[Crest], cells: int
 ) -> MultiPolygon:
@@ -101,107 +58,152 @@ def search_region(
 ) -> Search[MultiPolygon]:
     span = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
     cell = max(2.0 ** round(math.log2(span / cells)), _FINEST_CELL_M)
+    # With a margin of coarsest cells on every side, so that the outline closes within the grid.
+    coarse = cell * _COARSEST_CELLS
+    origin = (np.floor(np.array(bounds[:2]) / coarse) - 1) * coarse
+    counts = np.ceil((bounds[2:] - origin) / coarse).astype(int) + 1
+    size = counts * _COARSEST_CELLS
+
+    def in_metres(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return origin[0] + x * cell, origin[1] + y * cell
 
     def relative(x: Floats, y: Floats) -> Search[Floats]:
-        return (yield x * cell, y * cell) / level
+        return (yield in_metres(x, y)) / level
 
-    west, south, east, north = (edge / cell for edge in bounds)
-    bounds = west, south, east, north
-    runs = yield from _runs_above(relative, [crest / cell for crest in crests], bounds)
-    seeds = np.vstack([np.empty((0, 2)), *runs])
-    region = multipolygon(unary_union((yield from _tile_polygons(relative, bounds, seeds))))
-    region = multipolygon(region.simplify(_SMOOTHING_CELLS, preserve_topology=False))
-    # Near its tip a spike is narrower than any cell; a ribbon on the crest keeps it in one piece.
-    covers = prep(region).covers
-    lines = [LineString(run) for run in runs if len(run) > 1]
-    stubs = [line.difference(region) for line in lines if not covers(line)]
-    ribbons = [
-        piece.buffer(0.5, 2)
-        for stub in stubs
-        for piece in parts(stub, "LineString")
-        if piece.length > 0.5
-    ]
-    if ribbons:
-        region = multipolygon(unary_union([region, *ribbons]))
-    return moved(_without_specks(region), lambda x, y: (x * cell, y * cell))
+    steps = yield from steps_above(
+        relative, [(crest - origin) / cell for crest in crests], (1, 1, size[0] - 1, size[1] - 1)
+    )
+    nodes, seeds = _Nodes(relative, size), _keys(*steps[:, 0].T)
+    coarsest = _keys(*np.indices(counts).reshape(2, -1) * _COARSEST_CELLS)
+    crossed = yield from _followed(nodes, (yield from _halved(nodes, coarsest, seeds)))
+    region = _outlined(*crossed).simplify(_SMOOTHING_CELLS, preserve_topology=False)
+    steps = steps[_at_the_edge(steps, nodes)]
+    if len(steps):  # so far, most were only taken to be above the level
+        steps = steps[((yield from relative(*steps.reshape(-1, 2).T)) >= 1).reshape(-1, 2).all(1)]
+    region = _with_ribbons(multipolygon(region), steps)
+    return moved(_without_specks(region), in_metres)
 
 
-def _runs_above(
-    relative: _Relative, crests: Sequence[Crest], bounds: Bounds
-) -> Search[list[Floats]]:
-    """The stretches of the crests where the function is at least 1, as close-set points."""
-    merged = unary_union([LineString(crest.round(2)) for crest in crests])
-    samples = []
-    for line in parts(clip_by_rect(merged, *bounds) if crests else None, "LineString"):
-        points = np.array(line.coords)
-        length = arc_lengths(points)[-1]
-        count = math.ceil(length / _CREST_STEP_CELLS) + 1
-        samples.append(points_along(points, np.linspace(0, length, count)))
-    if not samples:
-        return []
-    # A first look at every sixteenth point settles the long stretches far from the level.
-    points = np.vstack(samples)
-    breaks = np.cumsum([len(sample) for sample in samples])[:-1]
-    rough = np.repeat((yield from relative(*points[::16].T)), 16)[: len(points)]
-    above = rough >= 1
-    doubtful = (rough > 0.85) & (rough < 1.2)
-    doubtful[1:] |= np.diff(above)
-    doubtful[[-1, *breaks]] = True
-    doubtful = np.convolve(doubtful, np.ones(33), "full")[16:-16] > 0
-    above[doubtful] = (yield from relative(*points[doubtful].T)) >= 1
-    cuts = np.union1d(breaks, np.flatnonzero(np.diff(above)) + 1)
-    return [
-        run
-        for run, flags in zip(np.split(points, cuts), np.split(above, cuts), strict=True)
-        if flags[0]
-    ]
+def _keys(x: Floats | Ints, y: Floats | Ints) -> Ints:
+    return x.astype(np.int32) * _COLUMN + y.astype(np.int32)
 
 
-def _tile_polygons(relative: _Relative, bounds: Bounds, seeds: Floats) -> Search[list[Polygon]]:
-    first = np.floor(np.array(bounds[:2]) / _TILE_CELLS).astype(int)
-    last = np.floor(np.array(bounds[2:]) / _TILE_CELLS).astype(int)
-    columns, rows = np.meshgrid(*(np.arange(a, b + 1) for a, b in zip(first, last, strict=True)))
-    corners = np.column_stack([columns.ravel(), rows.ravel()]) * _TILE_CELLS
-    shape = len(corners), 3, 3
-    tiles = _Tiles(corners, np.zeros(shape, dtype=np.float32), np.zeros(shape, dtype=bool))
-    yield from tiles.evaluate(np.ones((len(corners), 2, 2), dtype=bool), relative)
-    polygons = []
-    while tiles.stride > 1:
-        near = _near_the_level(tiles, seeds)
-        busy = np.asarray(near.any(axis=(1, 2)))
-        for west, south in tiles.corners[~busy & (tiles.values[:, 0, 0] >= 1)].tolist():
-            polygons.append(box(west, south, west + _TILE_CELLS, south + _TILE_CELLS))
-        tiles = tiles.select(busy).halved()
-        if tiles.stride > 1:
-            yield from tiles.evaluate(near[busy].repeat(2, axis=1).repeat(2, axis=2), relative)
-    # Follow the edge cell by cell until every cell that it crosses rests on true values.
-    pending = np.arange(len(tiles.corners))
-    while len(pending):
-        some = _Tiles(tiles.corners[pending], tiles.values[pending], tiles.known[pending])
-        before = some.values >= 1
-        crossed = _over_corners(np.logical_or, before) & ~_over_corners(np.logical_and, before)
-        yield from some.evaluate(crossed, relative)
-        tiles.values[pending], tiles.known[pending] = some.values, some.known
-        pending = pending[((some.values >= 1) != before).any(axis=(1, 2))]
-    x, y = np.meshgrid(*[np.arange(_TILE_CELLS + 1.0)] * 2)
-    for (west, south), values in zip(tiles.corners, tiles.values, strict=True):
-        for polygon in filled(values, 1, west + x, south + y):
-            polygons.extend(multipolygon(polygon).geoms)
-    return polygons
+class _Nodes:
+    """Asks for each value once, so that neighbouring cells agree. The grid's border is at 0."""
+
+    def __init__(self, relative: Relative, size: Ints) -> None:
+        self._relative, self._size = relative, size
+        self._keys: Ints = np.array([np.iinfo(np.int32).max], dtype=np.int32)
+        self._values = np.zeros(1, dtype=np.float32)
+
+    def at(self, keys: Ints) -> Search[Floats]:
+        new = _distinct(keys[self._keys.take(self._keys.searchsorted(keys)) != keys])
+        if len(new):
+            x, y = np.divmod(new, _COLUMN)
+            inside = (x > 0) & (x < self._size[0]) & (y > 0) & (y < self._size[1])
+            values = inside * (yield from self._relative(x.astype(float), y.astype(float)))
+            at = self._keys.searchsorted(new)
+            self._keys = np.insert(self._keys, at, new)
+            self._values = np.insert(self._values, at, values)
+        return self._values.take(self._keys.searchsorted(keys))
+
+    def known_below(self, keys: Ints) -> Mask:
+        at = self._keys.searchsorted(keys)
+        return np.asarray((self._keys.take(at) == keys) & (self._values.take(at) < 1))
 
 
-def _near_the_level(tiles: _Tiles, seeds: Floats) -> Mask:
-    low, high = _over_corners(np.minimum, tiles.values), _over_corners(np.maximum, tiles.values)
-    if len(seeds) and len(tiles.corners):
+def _distinct(keys: Ints) -> Ints:
+    keys = np.sort(keys, axis=None)
+    return keys[np.diff(keys, prepend=-1) != 0]
+
+
+def _among(keys: Ints, ordered: Ints) -> Mask:
+    if not len(ordered):
+        return np.zeros(keys.shape, dtype=bool)
+    return np.asarray(ordered.take(ordered.searchsorted(keys), mode="clip") == keys)
+
+
+def _halved(nodes: _Nodes, cells: Ints, seeds: Ints) -> Search[Ints]:
+    """The finest cells that the outline seems to cross."""
+    stride = _COARSEST_CELLS
+    while True:
+        corners = yield from nodes.at(cells + stride * _CORNERS)
+        low, high = corners.min(axis=0), corners.max(axis=0)
         # A crest that reaches the level may pass between a cell's corners.
-        tile_xy, within = np.divmod(np.floor(seeds).astype(int), _TILE_CELLS)
-        keys = (tiles.corners // _TILE_CELLS) @ [1, 1 << 20]
-        tile = np.minimum(np.searchsorted(keys, tile_xy @ [1, 1 << 20]), len(keys) - 1)
-        held = keys[tile] == tile_xy @ [1, 1 << 20]
-        at = tile[held], within[held, 1] // tiles.stride, within[held, 0] // tiles.stride
-        high[at] = np.maximum(high[at], 1)
-    margin = (high / np.maximum(low, high / _WIDEST_RANGE + 1e-30)) ** _RANGE_MARGIN
-    return (low < margin) & (high * margin >= 1)
+        with_seeds = _distinct(seeds & ~np.int32((stride - 1) * (_COLUMN + 1)))
+        high = np.maximum(high, _among(cells, with_seeds))
+        margin = (high / np.maximum(low, high / _WIDEST_RANGE + 1e-30)) ** _RANGE_MARGIN
+        (near,) = ((low < margin) & (high * margin >= 1)).nonzero()
+        stride //= 2
+        quarters = cells[near] + stride * _CORNERS
+        if stride == 1:
+            own = corners[:, near]
+            ahead, behind = ((own + np.roll(own, turn, axis=0)) / 2 for turn in (-1, 1))
+            middle = np.broadcast_to(own.mean(axis=0), own.shape)
+            return _distinct(quarters[_is_crossed(np.array([own, ahead, behind, middle]))])
+        cells = _distinct(quarters)
+
+
+def _is_crossed(corners: Floats) -> Mask:
+    return np.asarray((corners.max(axis=0) >= 1) & (corners.min(axis=0) < 1))
+
+
+def _followed(nodes: _Nodes, cells: Ints) -> Search[tuple[Ints, Floats]]:
+    """All cells of the outlines that cross any of these, and the values at their corners."""
+    seen, reach = cells, 0
+    found = [(cells[:0], np.empty((4, 0), dtype=np.float32))]
+    while len(cells):
+        corners = yield from nodes.at(cells + _CORNERS)
+        crossed = _is_crossed(corners)
+        found.append((cells[crossed], corners[:, crossed]))
+        above = corners >= 1
+        side, cell = np.nonzero(above != np.roll(above, -1, axis=0))
+        onward = cells.take(cell) + _BEYOND_SIDES.take(side)
+        onward = onward[~_among(onward, seen)]
+        # An outline that strays may go far, so each round looks a little wider.
+        reach, around = min(reach + 1, 8), np.arange(-reach - 1, reach + 2)
+        x, y = np.divmod(onward[:, None, None], _COLUMN)
+        cells = _distinct(_keys(np.maximum(x + around[:, None], 0), np.maximum(y + around, 0)))
+        cells = cells[~_among(cells, seen)]
+        seen = np.insert(seen, seen.searchsorted(cells), cells)
+    return np.concatenate([one for one, _ in found]), np.hstack([one for _, one in found])
+
+
+def _outlined(cells: Ints, corners: Floats) -> MultiPolygon:
+    """With the region on its left, the line enters by a falling side and leaves by a rising one."""
+    above = corners >= 1
+    after = np.roll(above, -1, axis=0)
+    side, cell = np.nonzero(above & ~after)
+    rising = ~above & after
+    # Where it could take either, it turns so that the cell's middle is on the right side of it.
+    turn = np.where(corners.mean(axis=0) >= 1, 1, -1).take(cell)
+    out = (side + turn) % 4
+    for _ in range(2):
+        out = (out + turn * ~rising[out, cell]) % 4
+    nodes = (cells + _CORNERS).astype(np.int64)
+    inside, outside = nodes[side, cell], nodes[(side + 1) % 4, cell]
+    high, low = corners[side, cell], corners[(side + 1) % 4, cell]
+    share = ((high - 1) / (high - low)).clip(0.001, 0.999)[:, None].astype(float)
+    start, stop = (np.column_stack(np.divmod(keys, _COLUMN)) for keys in (inside, outside))
+    # Since keys are linear in x and y, the sum of its ends' keys names a side. Odd sums run north.
+    exits = nodes[out, cell] + nodes[(out + 1) % 4, cell]
+    return polygons_through(start + share * (stop - start), inside + outside, exits, 0)
+
+
+def _at_the_edge(steps: Floats, nodes: _Nodes) -> Mask:
+    holders = _keys(*(steps.reshape(-1, 2) // 2 * 2).T)
+    ends = nodes.known_below(holders + 2 * _CORNERS).any(axis=0)
+    return np.asarray(ends.reshape(-1, 2).any(axis=1) & (steps[:, 0] != steps[:, 1]).any(axis=1))
+
+
+def _with_ribbons(region: MultiPolygon, steps: Floats) -> MultiPolygon:
+    """Near its tip a spike is narrower than any cell; a ribbon on the crest keeps it whole."""
+    if not len(steps):
+        return region
+    stubs = linemerge(MultiLineString(steps.round(3).tolist())).difference(region)
+    pieces = parts(linemerge(list(parts(stubs, "LineString")) or MultiLineString()), "LineString")
+    ribbons = [piece.buffer(0.5, 2) for piece in pieces if piece.length > 0.5]
+    return multipolygon(region.union(unary_union(ribbons))) if ribbons else region
 
 
 def _without_specks(region: MultiPolygon) -> MultiPolygon:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import Delaunay, KDTree
-from shapely.geometry import MultiPolygon, Point, Polygon
+from shapely.geometry import MultiPolygon
 
 from isorisk._common.arrays import Floats, Ints, Mask
 from isorisk._common.progress import Progress
+from isorisk._common.rings import polygons_through
 
 #: Gives `[point, field]`, scaled so that values well under 1 do not matter.
 Fields = Callable[[Floats, Floats], Floats]
@@ -60,12 +61,10 @@ class Mesh:
         inside, outside = nodes[falling], after[falling]
         entries = inside.astype(np.int64) * len(total) + outside
         exits = after[rising].astype(np.int64) * len(total) + nodes[rising]
-        order = np.argsort(entries)
-        following = order[np.searchsorted(entries, exits, sorter=order)]
         high, low = (np.log(total[at] / level + 0.02) for at in (inside, outside))
         share = ((high - np.log(1.02)) / np.maximum(high - low, 1e-9)).clip(0.001, 0.999)[:, None]
         places = self.points[inside] * (1 - share) + self.points[outside] * share
-        return _polygons([places[ring] for ring in _cycles(following.tolist())])
+        return polygons_through(places, entries, exits, _SPECK_M2)
 
 
 def sample_mesh(fields: Fields, crests: Floats, sources: Floats, progress: Progress) -> Mesh:
@@ -116,31 +115,3 @@ def _hides_a_crest(
         higher = (np.log(heights + _FLOOR) > highest[cell]).any(axis=1)
         hides[cell[higher & (own[cell] == holders)]] = True
     return hides
-
-
-def _cycles(following: list[int]) -> list[list[int]]:
-    cycles = []
-    for start in range(len(following)):
-        cycle, at = [], start
-        while following[at] >= 0:
-            cycle.append(at)
-            following[at], at = -1, following[at]
-        if len(cycle) > 2:
-            cycles.append(cycle)
-    return cycles
-
-
-def _polygons(rings: list[Floats]) -> MultiPolygon:
-    """Anticlockwise rings are shells; each other is a hole in the smallest shell around it."""
-    areas = [
-        float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2 for x, y in map(np.transpose, rings)
-    ]
-    shells = [Polygon(rings[at]) for at in np.argsort(areas) if areas[at] > _SPECK_M2]
-    holes: list[list[Floats]] = [[] for _ in shells]
-    for ring in (ring for ring, area in zip(rings, areas, strict=True) if area < -_SPECK_M2):
-        corner = Point(ring[0])
-        around = (own for shell, own in zip(shells, holes, strict=True) if shell.contains(corner))
-        next(around, []).append(ring)
-    return MultiPolygon(
-        [Polygon(shell.exterior, own) for shell, own in zip(shells, holes, strict=True)]
-    )

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from isorisk._airport.runways import Axis, Direction
 from isorisk._airport.traffic import ARRIVAL
 from isorisk._common.arrays import Floats
@@ -14,8 +12,6 @@ from isorisk._risk.models.helicopter import Wedge
 from isorisk._risk.models.scatter import Scatter
 from isorisk._risk.models.spread import Spread
 from isorisk._risk.track import Track
-
-_PAIRS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,16 +56,6 @@ class Stream:
             axis, angle = self.track.axis, self.spread.half_angle
             crests += [Track(axis.turned(angle)), Track(axis.turned(-angle))]
         return crests
-
-    def risk_at_feet(self, s: Floats, t: Floats) -> Floats:
-        """The closed form, summed over aircraft, in the precision of `t`."""
-        s, risk = s.astype(float), np.empty(len(s))
-        size = max(_PAIRS_AT_ONCE // len(self.sides), 1)
-        for start in range(0, len(s), size):
-            at = slice(start, start + size)
-            chances = self.spread.covering(s[at, None], t[at, None], self.sides)
-            risk[at] = np.einsum("ij,j->i", chances, self.weights)
-        return risk
 
     def risk_by_aircraft(self, x: Floats, y: Floats) -> Floats:
         """The closed form at a few points: a row for each point, a column for each aircraft."""

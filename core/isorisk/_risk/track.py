@@ -13,7 +13,7 @@ from isorisk._common.geometry import arc_lengths, points_along
 
 #: Two feet of one point are separate passes when the way between them along the track is this
 #: many times the way through the point. A corner reaches that at 113°, a round turn near 180°.
-_SEPARATE_PASS_RATIO = 1.5
+SEPARATE_PASS_RATIO = 1.5
 #: Few enough that OpenBLAS wakes no threads, which would spin and slow the rest.
 _PAIRS_AT_ONCE = 80_000
 _ENDLESS_M = 1e7
@@ -59,6 +59,20 @@ class Track:
         self._across = np.array([-north, east, x * north - y * east], dtype=np.float32)
         self._starts = np.append(0, self._arc[:-1]).astype(np.float32)
         self._lengths = np.append(0, lengths).astype(np.float32)
+
+    @property
+    def legs(self) -> Floats:
+        """A column a leg: x, y, east and north, the s at x and y, and how far it runs each way.
+
+        The first is the axis behind the origin; it ends, and is measured from, there.
+        """
+        behind = [*self.axis.origin, *self.axis.unit, 0, -np.inf, np.inf if self._straight else 0]
+        if self._straight:
+            return np.array(behind)[:, None]
+        lengths = np.diff(self._arc)
+        ways = np.diff(self.points, axis=0).T / lengths
+        ahead = [*self.points[:-1].T, *ways, self._arc[:-1], 0 * lengths, lengths]
+        return np.column_stack([behind, ahead])
 
     def place(self, s: Floats) -> Floats:
         return points_along(self.points, s)
@@ -117,4 +131,4 @@ def _on_distinct_passes(point: Ints, s: Floats, t: Floats) -> Mask:
     nearest = t == least
     nearest_s = np.empty(point.max() + 1, dtype=s.dtype)
     nearest_s[point[nearest]] = s[nearest]
-    return nearest | (np.abs(s - nearest_s.take(point)) > _SEPARATE_PASS_RATIO * (t + least))
+    return nearest | (np.abs(s - nearest_s.take(point)) > SEPARATE_PASS_RATIO * (t + least))

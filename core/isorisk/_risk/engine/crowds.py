@@ -14,8 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from isorisk._common.arrays import Floats, Ints, Mask
+from isorisk._common.cores import chunks_of, on_all_cores
+from isorisk._common.cubic import bicubic
+from isorisk._common.packets import Packets
 from isorisk._common.progress import SILENT, Progress
-from isorisk._risk.engine.lookup import ClosedForm, cubic_weights
+from isorisk._risk.engine.families import PAIRS_AT_ONCE, Lookup
 from isorisk._risk.streams import Stream
 
 #: Up to this many routes are quicker one by one.
@@ -35,6 +38,7 @@ _FLOOR_SHARE = 0.01
 #: Of the mean stream's risk: a table's cell that spans less is not checked.
 _SLACK_SHARE = 0.02
 _STATIONS = np.arange(-5000, 60_000, _CREST_M / 2)
+_POINTS_AT_ONCE, _SQUARE_M = 4000, 250.0
 #: A node's key is its column times this, plus its row.
 _COLUMN = 1 << 24
 _CUBIC = np.array([i * _COLUMN + j for i in range(-1, 3) for j in range(-1, 3)])
@@ -71,7 +75,7 @@ class Crowd:
     def __init__(
         self,
         members: tuple[int, ...],
-        lookups: Sequence[ClosedForm],
+        lookups: Sequence[Lookup],
         lowest_level: float,
         progress: Progress,
     ) -> None:
@@ -134,29 +138,36 @@ class Crowd:
                 break
             cells, u, v = _cells_at(s[pending], t[pending], level.step)
             at, is_found = _find(level.cells, cells)
-            at, across = at[is_found], cubic_weights(v[is_found])
-            logs = sum(
-                weight * sum(each * node.take(at) for each, node in zip(across, line, strict=True))
-                for weight, line in zip(cubic_weights(u[is_found]), level.logs, strict=True)
-            )
+            at = at[is_found]
+            logs = bicubic(level.logs.take(at, axis=2), u[is_found], v[is_found])
             risk[pending[is_found]] = self._floor * np.maximum(np.expm1(logs, dtype=float), 0)
             doubts[pending[is_found]] = level.doubts[at] * (level.step > _FINEST_M or not for_lines)
             pending = pending[~is_found]
         unsure = np.flatnonzero(doubts > (0 if slack is None else slack))
         if len(unsure):
-            risk[unsure] = self._summed(x[unsure], y[unsure], SILENT)
+            risk[unsure] = self._summed(x[unsure], y[unsure], _SQUARE_M, SILENT)
         return risk
 
     def _sampled(self, nodes: Ints, step: float, progress: Progress) -> Floats:
         s, t = ((index - _COLUMN // 2) * step for index in np.divmod(nodes, _COLUMN))
-        return np.log1p(self._summed(*self._axis.place(s, t), progress) / self._floor)
+        risk = self._summed(*self._axis.place(s, t), max(8 * step, _SQUARE_M), progress)
+        return np.log1p(risk / self._floor)
 
-    def _summed(self, x: Floats, y: Floats, progress: Progress) -> Floats:
-        risk = np.zeros(len(x))
-        for done, lookup in enumerate(progress.each(self._lookups, "")):
-            mean = risk / (done + 1) + self._floor / len(self._lookups)
-            risk += lookup.at(x, y, _SLACK_SHARE * mean)
-        return risk
+    def _summed(self, x: Floats, y: Floats, square_m: float, progress: Progress) -> Floats:
+        """Points in a square of that side share packets."""
+        family, streams = self._lookups[0].family, np.array([one.number for one in self._lookups])
+
+        def chunk(at: slice) -> Floats:
+            packets = Packets.in_squares(x[at], y[at], square_m)
+            risk = np.zeros(packets.points.shape)
+            size = max(PAIRS_AT_ONCE // max(risk.size, 1), 1)
+            for done in range(0, len(streams), size):
+                slack = _SLACK_SHARE * (risk / (done + 1) + self._floor / len(streams))
+                risk += family.everywhere(streams[done : done + size], packets, slack.astype("f4"))
+            return packets.unpacked(risk)
+
+        chunks = chunks_of(len(x), _POINTS_AT_ONCE, 4 * PAIRS_AT_ONCE // len(streams))
+        return np.concatenate([*on_all_cores(chunk, chunks, progress)])
 
     def _crests(self) -> tuple[tuple[Floats, Floats], Floats]:
         """The centre of each small cell with a crest that matters, and how far it stands out.

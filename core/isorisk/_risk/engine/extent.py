@@ -11,7 +11,7 @@ from isorisk._common.arrays import Bounds, Floats, Ints
 from isorisk._common.errors import IsoriskError
 from isorisk._common.evaluation_rounds import Search
 from isorisk._common.wording import level_text
-from isorisk._risk.engine.lookup import ClosedForm
+from isorisk._risk.engine.families import Lookup, by_family
 from isorisk._risk.track import Track
 
 FARTHEST_M = 150_000.0
@@ -33,19 +33,23 @@ class Ridges:
     owners: Ints
 
     @classmethod
-    def of(cls, lookups: Sequence[ClosedForm], crowds: Sequence[Sequence[int]] = ()) -> Ridges:
+    def of(cls, lookups: Sequence[Lookup], crowds: Sequence[Sequence[int]] = ()) -> Ridges:
         """A crowd has a few of its tracks, each with the height of all those that are like it."""
-        on_track, any_error = np.zeros_like(_STATIONS), np.full_like(_STATIONS, np.inf)
-        groups = {at: [one] for at, one in enumerate(lookups)}
+        both_ways = np.empty((2, len(lookups), len(_STATIONS)))
+        for family, own, streams in by_family(lookups):
+            s = np.tile(np.append(_STATIONS, -_STATIONS)[:, None], len(own))
+            found = family.at_feet(streams, s, np.zeros_like(s), np.full_like(s, np.inf))
+            both_ways[:, own] = found.reshape(2, -1, len(own)).transpose(0, 2, 1)
+        groups = {at: [at] for at in range(len(lookups))}
         for members in crowds:
             leaders = _leaders([lookups[at].stream.track for at in members])
             for at, leader in zip(members, leaders, strict=True):
                 if members[leader] != at:
                     groups[members[leader]] += groups.pop(at)
         ridges = [
-            (track, sum(one.at_feet(sign * _STATIONS, on_track, any_error) for one in group), at)
+            (track, both_ways[way][group].sum(axis=0), at)
             for at, group in groups.items()
-            for sign, track in ((1, group[0].stream.track), (-1, group[0].stream.behind))
+            for way, track in enumerate((lookups[at].stream.track, lookups[at].stream.behind))
             if track is not None
         ]
         tracks, heights, owners = zip(*ridges, strict=True)

@@ -11,16 +11,20 @@ from shapely.geometry import MultiPolygon
 from isorisk._airport.study import Study
 from isorisk._common.arrays import Bounds, Floats
 from isorisk._common.evaluation_rounds import Function, run_alone
+from isorisk._common.packets import Packets
 from isorisk._common.progress import SILENT, Progress
 from isorisk._risk.engine.bundles import bundles_of
 from isorisk._risk.engine.contours import trace_contours
 from isorisk._risk.engine.crowds import Crowd, crowds_of
 from isorisk._risk.engine.extent import Ridges
-from isorisk._risk.engine.lookup import ClosedForm, lookups_for
-from isorisk._risk.engine.surface import Surface, sample_lattice
+from isorisk._risk.engine.families import by_family, lookups_for
+from isorisk._risk.engine.lattice import sample_lattice
+from isorisk._risk.engine.surface import Surface
 from isorisk._risk.streams import Stream
 
 _MARGIN_M = 500.0
+#: Points in a square of this side share packets.
+_SQUARE_M = 1000.0
 
 
 @dataclass(frozen=True)
@@ -77,12 +81,15 @@ def risk_field(
         Crowd(members, lookups, lowest_level, progress.part(*shares[at : at + 2]))
         for at, members in enumerate(sets)
     ]
-    parts: list[ClosedForm | Crowd] = [*(lookups[at] for at in alone), *crowds]
+    families = list(by_family([lookups[at] for at in alone]))
     ridges, searching = Ridges.of(lookups, sets), progress.held(0.45, "Finding the extent")
 
     def roughly(x: Floats, y: Floats) -> Floats:
+        packets, risk = Packets.in_squares(x, y, _SQUARE_M), np.zeros(len(x))
         slack = np.full(len(x), lowest_level)
-        return sum((one.at(x, y, slack) for one in searching.each(parts, "")), np.zeros(len(x)))
+        for family, _, own in searching.each(families, ""):
+            risk += packets.unpacked(family.everywhere(own, packets, packets.packed(slack)))
+        return sum((crowd.at(x, y, slack) for crowd in searching.each(crowds, "")), risk)
 
     bounds = map_extent(roughly, ridges, lowest_level, study)
     lattice = sample_lattice(lookups, shared, crowds, bounds, progress.part(0.6, 1))

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit, gammainc, gammaincc, gammainccinv
+from scipy.special import expit, gammaincc, gammainccinv
 
 from isorisk._common.arrays import Floats
 from isorisk._common.errors import IsoriskError, listing
@@ -17,6 +17,7 @@ from isorisk._common.provenance import Provenance
 from isorisk._common.units import FOOT_M
 from isorisk._files.document import DATA_FILE_KEYS, Section, read_document
 from isorisk._risk.models.accident_types import ACCIDENTS, LIGHT, VEER_OFFS
+from isorisk._risk.models.incomplete_gamma import lower_gamma
 from isorisk._risk.models.scatter import Scatter
 from isorisk._risk.models.scatter_file import read_scatter
 from isorisk._risk.models.spread import REFERENCE_M, in_precision_of, on_either_side
@@ -24,8 +25,6 @@ from isorisk._risk.models.spread import REFERENCE_M, in_precision_of, on_either_
 LENGTH_UNITS_M = {"m": 1.0, "km": 1000.0, "ft": FOOT_M}
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _LONGEST_CHAIN = 8
-#: These terms give the Gamma distribution function to 1e-10.
-_SERIES_BELOW, _SERIES_TERMS, _SERIES_WORTH_IT = 0.1, 6, 1000
 #: A regression can go slightly negative in a corner; more than this is a wrong coefficient.
 _MOST_NEGATIVE_CHANCE = 0.02
 
@@ -36,19 +35,9 @@ class Gamma:
     scale: float
 
     def between(self, near: Floats, far: Floats) -> Floats:
-        return self._below(far / self.scale) - self._below(near / self.scale)
-
-    def _below(self, x: Floats) -> Floats:
-        if np.size(x) < _SERIES_WORTH_IT or not (small := x < _SERIES_BELOW).any():
-            return gammainc(self.shape, x)
-        # Near 0, where most of the work is, the power series is several times quicker than SciPy.
-        series = np.ones_like(x)
-        for n in range(_SERIES_TERMS, 0, -1):
-            series = 1 + series * x / (self.shape + n)
-        with np.errstate(divide="ignore"):
-            series *= np.exp(self.shape * np.log(x) - x - math.lgamma(self.shape + 1))
-        series[~small] = gammainc(self.shape, x[~small])
-        return series
+        return lower_gamma(self.shape, far / self.scale) - lower_gamma(
+            self.shape, near / self.scale
+        )
 
     def beyond(self, distance: ArrayLike) -> Floats:
         return gammaincc(self.shape, np.asarray(distance) / self.scale)
@@ -66,10 +55,13 @@ class Weibull:
     k: float = 0.0
 
     def beyond(self, distance: ArrayLike, s: ArrayLike = REFERENCE_M) -> Floats:
-        scale = self.scale * (np.asarray(s) / REFERENCE_M) ** self.k
+        return self._beyond_at(s, np.asarray(distance))(np.asarray(distance))
+
+    def _beyond_at(self, s: ArrayLike, like: Floats) -> Callable[[Floats], Floats]:
         # Two powers and a product: on a table of s by t that is far cheaper than one power.
-        power, factor = np.asarray(distance) ** self.shape, -(scale**-self.shape)
-        return np.exp(power * in_precision_of(power, factor))
+        growth = in_precision_of(like, np.asarray(s) / REFERENCE_M) ** (-self.k * self.shape)
+        factor = in_precision_of(like, -(self.scale**-self.shape) * growth)
+        return lambda distance: np.exp(distance**self.shape * factor)
 
     def between(self, near: Floats, far: Floats) -> Floats:
         return self.beyond(near) - self.beyond(far)
@@ -78,7 +70,7 @@ class Weibull:
         return self.scale * (-np.log(chance)) ** (1 / self.shape)
 
     def across(self, t1: Floats, t2: Floats, s: ArrayLike = REFERENCE_M) -> Floats:
-        return on_either_side(lambda offset: self.beyond(offset, s), t1, t2)
+        return on_either_side(self._beyond_at(s, t1), t1, t2)
 
 
 @dataclass(frozen=True)
@@ -161,9 +153,12 @@ class LightAircraftLocation:
     radius_m: float
     angle_rad: float
 
+    def density(self, s: Floats, t: Floats) -> Floats:
+        decay = np.sqrt(s * s + t * t) / self.radius_m + np.arctan2(t, s) / self.angle_rad
+        return self.density_per_m2 * np.exp(-decay)
+
     def covering(self, s: Floats, t: Floats, side: ArrayLike) -> Floats:
-        decay = np.hypot(s, t) / self.radius_m + np.arctan2(t, s) / self.angle_rad
-        return self.density_per_m2 * np.exp(-decay) * np.square(side)
+        return self.density(s, t) * np.square(side)
 
     def first_s(self, side: float) -> float:
         return -math.inf

@@ -12,9 +12,10 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gamma, gammainc, gammaincc, gammainccinv
+from scipy.special import gamma, gammainccinv
 
 from isorisk._common.arrays import Floats
+from isorisk._risk.models.incomplete_gamma import upper_gamma
 from isorisk._risk.models.spread import REFERENCE_M, in_precision_of, on_either_side
 
 WEIBULL, LOG_LOGISTIC = "weibull", "log-logistic"
@@ -28,14 +29,6 @@ _SCALES_BESIDE = 18.4
 #: Past the reach of the records, the density also falls by e in this share of that reach.
 _FADE_SHARE = 0.25
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(120)
-
-
-def _upper_gamma(order: float, z: Floats) -> Floats:
-    """`gammaincc`. Near z = 1 SciPy is seventy times quicker by way of the next order."""
-    small = z <= 1.1
-    near = np.where(small, z, 0)
-    lower = gammainc(order + 1, near) + near**order * np.exp(-near) / gamma(order + 1)
-    return np.where(small, 1 - lower, gammaincc(order, np.where(small, 0, z)))
 
 
 @dataclass(frozen=True)
@@ -77,7 +70,7 @@ class Part:
 
     def between(self, near: Floats, far: Floats) -> Floats:
         def outer(s: Floats) -> Floats:
-            return _upper_gamma(1 / self.shape, (np.maximum(s, 0) / self.scale) ** self.shape)
+            return upper_gamma(1 / self.shape, (np.maximum(s, 0) / self.scale) ** self.shape)
 
         def inner(s: Floats) -> Floats:
             return np.exp(np.minimum(s, 0) / self.beside)
@@ -89,11 +82,10 @@ class Part:
         return self.width + self.widening * (np.maximum(s, 0) / REFERENCE_M) ** self.k
 
     def across(self, t1: Floats, t2: Floats, s: Floats) -> Floats:
-        factor = self.lateral_scale(s) ** -self.lateral_shape
+        factor = in_precision_of(t1, self.lateral_scale(s) ** -self.lateral_shape)
 
         def beyond(offset: Floats) -> Floats:
-            power = offset**self.lateral_shape
-            power = power * in_precision_of(power, factor)
+            power = offset**self.lateral_shape * factor
             return np.exp(-power) if self.lateral == WEIBULL else 1 / (1 + power)
 
         return on_either_side(beyond, t1, t2)

@@ -26,12 +26,14 @@ class Spread(Protocol):
 
 def in_precision_of(offsets: Floats, values: Floats) -> Floats:
     """Offsets in single precision keep the costly lateral part in it, which is much quicker."""
-    single = np.asarray(offsets).dtype == np.float32
-    return np.clip(values, -1e30, 1e30).astype(np.float32) if single else values
+    if np.asarray(offsets).dtype != np.float32:
+        return values
+    with np.errstate(over="ignore"):
+        return np.asarray(values, dtype=np.float32).clip(-1e30, 1e30)
 
 
 def on_either_side(beyond: Callable[[Floats], Floats], t1: Floats, t2: Floats) -> Floats:
     """The chance of an offset between t1 and t2, which have signs; both sides are alike."""
     # Signed tails, not a difference of CDFs near 1, keep small chances precise.
-    sign1, sign2 = (in_precision_of(t, np.where(t < 0, -0.5, 0.5)) for t in (t1, t2))
+    sign1, sign2 = (in_precision_of(t, np.array(0.5)) - (t < 0) for t in (t1, t2))
     return sign1 * beyond(np.abs(t1)) - sign2 * beyond(np.abs(t2)) + (sign2 - sign1)

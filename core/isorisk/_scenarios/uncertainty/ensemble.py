@@ -15,9 +15,11 @@ from scipy.sparse import csr_matrix
 
 from isorisk._common.arrays import Floats, Ints
 from isorisk._common.cores import chunks_of, on_all_cores
+from isorisk._common.packets import Packets
 from isorisk._common.progress import Progress
 from isorisk._risk.engine.extent import FARTHEST_M
-from isorisk._risk.engine.lookup import ClosedForm, Nodes, nodes_along
+from isorisk._risk.engine.families import Lookup, by_family
+from isorisk._risk.engine.nodes import Nodes, nodes_along
 from isorisk._risk.models.scatter import Scatter
 from isorisk._risk.models.spread import Spread
 from isorisk._risk.streams import Stream
@@ -27,13 +29,16 @@ _ROWS, _COLUMNS = 130, 110
 #: Sides within this logarithm are one class; fleets are alike if their shares round the same.
 _CLASS_WIDTH, _LIKE_FLEETS = 0.3, 0.15
 _MOST_TABLES = 2400
-_KNEE_M = 20.0
+_KNEE_M, _SQUARE_M = 20.0, 500.0
 #: A stream whose highest draw is below this share of the total keeps its ordinary spread.
 _SLIGHT = 5e-4
 #: How much more than the average fleet a stream may weigh on the table. What its larger aircraft
 #: add beyond that, at the edge of the risk, keeps its ordinary spread.
 _HEAVIEST = 3.0
 _POINTS_AT_ONCE, _DRAWS_AT_ONCE, _VALUES_AT_ONCE = 12_000, 16, 128_000
+_STREAMS_AT_ONCE = 8
+#: The error in a stream's ordinary risk that does not matter, as a share of the total.
+_SLACK_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +135,7 @@ def _like(own: Spread, drawn: Spread) -> Spread:
 
 
 class Ensemble:
-    def __init__(self, lookups: Sequence[ClosedForm], draws: Draws, progress: Progress) -> None:
+    def __init__(self, lookups: Sequence[Lookup], draws: Draws, progress: Progress) -> None:
         self._draws = draws
         tables: dict[Stream, _Table] = {}
         alike: dict[tuple[str, Spread], list[Stream]] = {}
@@ -145,7 +150,7 @@ class Ensemble:
                 self._drawn, first, progress.part(first / rows[-1], last / rows[-1])
             )
         #: Of a stream without a table, only the rate and the destroyed area vary.
-        self._groups: dict[tuple[str, str, str, _Table | None], list[ClosedForm]] = {}
+        self._groups: dict[tuple[str, str, str, _Table | None], list[Lookup]] = {}
         for lookup in lookups:
             stream = lookup.stream
             key = stream.runway, stream.operation, stream.accident, tables.get(stream)
@@ -178,15 +183,22 @@ class Ensemble:
         unmoved = np.zeros((len(x), count), dtype=np.float32)
         pairs, nodes = [np.empty(0, int)], [np.empty((4, 0), int)]
         weights: list[Floats] = [np.empty((4, 0))]
+        packets = Packets.in_squares(x, y, _SQUARE_M)
+        slack = packets.packed(_SLACK_SHARE * usual).astype(np.float32)
         for number, ((*_, table), lookups) in enumerate(self._groups.items()):
-            for lookup in lookups:
+            for family, _, streams in by_family(lookups):
                 if table is None:
-                    unmoved[:, number] += lookup.at(x, y)
+                    risk = family.everywhere(streams, packets, slack)
+                    unmoved[:, number] += packets.unpacked(risk)
                     continue
-                point, node, weight = _entries(lookup, table, x, y, usual, unmoved[:, number])
-                pairs.append(point * count + number)
-                nodes.append(node + table.first_row)
-                weights.append(weight)
+                for some in np.array_split(streams, -(-len(streams) // _STREAMS_AT_ONCE)):
+                    areas = family.areas.take(some)[:, None]
+                    found = family.each(some, packets, slack)
+                    point, node, weight, rest = _entries(table, areas, usual, *found)
+                    unmoved[:, number] += rest
+                    pairs.append(point * count + number)
+                    nodes.append(node + table.first_row)
+                    weights.append(weight)
         # A row for each point and group: its weights on the nodes of the group's table.
         pair, row = np.unique(np.concatenate(pairs), return_inverse=True)
         on_nodes = csr_matrix(
@@ -208,24 +220,14 @@ class Ensemble:
 
 
 def _entries(
-    lookup: ClosedForm, table: _Table, x: Floats, y: Floats, usual: Floats, unmoved: Floats
-) -> tuple[Ints, Ints, Floats]:
-    """A stream's points, with their nodes and weights; the rest of its risk goes to `unmoved`."""
-    stream = lookup.stream
-    feet = stream.track.feet(x, y, table.s.start)
-    total = usual.take(feet.point)
-    own = lookup.at_feet(feet.s, feet.t, 0.01 * total)
-    (decisive,) = (own == feet.highest(own, len(x)).take(feet.point)).nonzero()
-    # Of two feet that tie, at zero, one will do.
-    chosen = np.full(len(x), -1)
-    chosen[feet.point[decisive]] = decisive
-    (point,) = (chosen >= 0).nonzero()
-    foot = chosen[point]
-    own, (nodes, shares) = own[foot], table.corners(feet.s[foot], feet.t[foot])
-    average = (table.usual.take(nodes) * shares).sum(axis=0, dtype=float)
-    area = float(stream.weights @ stream.sides**2)
-    weight = np.where(own > 0, np.minimum(own / average, _HEAVIEST * area), area)
-    weight *= weight * table.highest.take(nodes).max(axis=0) > _SLIGHT * total[foot]
-    unmoved[point] += np.maximum(own - weight * average, 0)
-    (kept,) = weight.nonzero()
-    return point[kept], nodes[:, kept], (shares[:, kept] * weight[kept]).astype(np.float32)
+    table: _Table, areas: Floats, usual: Floats, own: Floats, s: Floats, t: Floats
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """From `[stream, point]`: points with their nodes and weights, and the rest of the risk."""
+    nodes, shares = table.corners(s.ravel(), t.ravel())
+    average = (table.usual.take(nodes) * shares).sum(axis=0, dtype=float).reshape(own.shape)
+    weight = np.where(own > 0, np.minimum(own / average, _HEAVIEST * areas), areas)
+    weight *= weight * table.highest.take(nodes).max(axis=0).reshape(own.shape) > _SLIGHT * usual
+    kept = np.flatnonzero(weight)
+    on_nodes = (shares.take(kept, axis=1) * weight.take(kept)).astype(np.float32)
+    rest = np.maximum(own - weight * average, 0).sum(axis=0)
+    return kept % len(usual), nodes.take(kept, axis=1), on_nodes, rest

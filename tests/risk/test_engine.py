@@ -1,0 +1,101 @@
+"""The engine's shortcuts, each against the plain way."""
+
+import numpy as np
+import pytest
+from scipy.special import gammainc, gammaincc
+from shapely.geometry import Point
+
+import isorisk
+from isorisk._airport.runways import Axis
+from isorisk._common.cores import CORES_VARIABLE
+from isorisk._common.isolines import region_above
+from isorisk._common.packets import Packets
+from isorisk._risk.engine.families import all_pairs
+from isorisk._risk.engine.legs import Legs
+from isorisk._risk.models.incomplete_gamma import lower_gamma, upper_gamma
+from isorisk._risk.track import Track
+from support.studies import shared
+
+
+@pytest.mark.parametrize("order", [0.2, 0.5, 1, 3.7])
+def test_the_quick_incomplete_gamma_is_scipys(order):
+    x = np.concatenate([[0, 4, np.inf], np.geomspace(1e-9, 60, 500)])
+    np.testing.assert_allclose(lower_gamma(order, x), gammainc(order, x), rtol=1e-12)
+    np.testing.assert_allclose(upper_gamma(order, x), gammaincc(order, x), rtol=1e-10)
+
+
+def winding_track(rng):
+    heading = rng.uniform(0, 2 * np.pi) + np.cumsum([0, *rng.normal(0.4, 0.5, 14)])
+    steps = np.exp(1j * heading) * rng.uniform(200, 1500, 15)
+    line = np.cumsum([complex(*rng.uniform(-500, 500, 2)), *steps])
+    points = np.column_stack([line.real, line.imag])
+    unit = np.cos(heading[0]), np.sin(heading[0])
+    return Track(Axis(tuple(points[0]), unit), points)
+
+
+def nearest_by_trying_every_metre(track, x, y):
+    s = np.arange(-20_000.0, 40_000)
+    line = np.where((s < 0)[:, None], np.column_stack(track.axis.place(s)), track.place(s))
+    return np.array([np.hypot(*(line - point).T).min() for point in zip(x, y, strict=True)])
+
+
+@pytest.mark.parametrize(("seed", "square_m"), [(1, 100), (2, 700), (3, 5000)])
+def test_packets_find_the_feet_that_single_points_do(seed, square_m):
+    rng = np.random.default_rng(seed)
+    tracks, numbers = [winding_track(rng) for _ in range(4)], np.arange(4)
+    x, y = rng.uniform(-6000, 6000, (2, 4000))
+    packets = Packets.in_squares(x, y, square_m)
+    feet = Legs(tracks).feet(*all_pairs(numbers, packets), packets)
+
+    def height(s, t):
+        return (s > 0) * np.exp(-np.abs(s) / 4000 - t / 3000)
+
+    highest = height(feet.s, feet.t)
+    job, s, t = feet.passes
+    np.maximum.at(highest.T, job, height(s, t).T)
+    at, passes = feet.by_point(numbers, packets), 0
+    for track, found, distance in zip(tracks, highest.take(at), feet.t.take(at), strict=True):
+        plain = track.feet(x, y, -np.inf)
+        passes += len(plain.point) - len(x)
+        # Rounding may decide for a point that lies just on the edge of a separate pass.
+        same = np.isclose(found, plain.highest(height(plain.s, plain.t), len(x)), rtol=1e-4)
+        assert (~same).sum() <= 2
+        tried = nearest_by_trying_every_metre(track, x[:30], y[:30])
+        np.testing.assert_allclose(distance[:30], tried, atol=0.6)
+    assert passes > 500
+
+
+def on_a_crest(height):
+    """A ridge along y = 0.3 that is far narrower than a coarse cell."""
+    crest = np.array([[0, 0.3], [3000, 0.3]])
+    return region_above(
+        lambda x, y: height(x) * np.exp(-(((y - 0.3) / 6) ** 2)),
+        1.0,
+        (-100, -1000, 3000, 1000),
+        [crest],
+        3000,
+    )
+
+
+@pytest.mark.parametrize("start", [3, 10, 17, 24])
+def test_a_short_peak_by_the_origin_is_found(start):
+    island = on_a_crest(lambda x: np.e * np.exp(-(((x - start - 6) / 6) ** 2)))
+    assert island.area == pytest.approx(np.pi * 6**2, rel=0.03)
+
+
+def test_a_dip_in_a_crest_is_not_bridged():
+    region = on_a_crest(lambda x: 2 * (x > 0) * (x < 2500) * (1 - np.exp(-(((x - 1010) / 8) ** 2))))
+    assert region.contains(Point(990, 0.3))
+    assert not region.intersects(Point(1010, 0.3).buffer(3))
+
+
+@pytest.mark.slow
+def test_a_large_airport_has_the_same_numbers_on_any_count_of_cores(monkeypatch):
+    results = []
+    for cores in ("1", "3"):
+        monkeypatch.setenv(CORES_VARIABLE, cores)
+        results.append(isorisk.compute_risk(shared("cases/schiphol/study.toml")))
+    np.testing.assert_array_equal(results[0].risk, results[1].risk)
+    assert list(results[0].contours.geometry.to_wkb()) == list(
+        results[1].contours.geometry.to_wkb()
+    )
