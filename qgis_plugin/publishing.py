@@ -18,7 +18,10 @@ from isorisk._workbench import staged, staged_files
 
 #: The custom property of a result layer or group: the name of the analysis that made it.
 MADE_BY = "isorisk/analysis"
-_DRAWING_STOPS_MS = 500
+#: Other work may share the drawing's threads, so the wait has an end.
+_DRAWING_STOPS_MS = 2000
+#: QEvent::FutureCallOut, which PyQt does not name.
+_THREAD_ENDED = 180
 #: What a layer shows while its file is being replaced.
 _STAND_INS = {
     "ogr": ("None", "memory"),
@@ -95,13 +98,14 @@ def released(project: Any, folder: Path, names: Collection[str]) -> Iterator[Non
     for layer in filter(lambda layer: layer.isEditable(), layers):
         problem = f"The layer '{layer.name()}' is being edited, so it was not replaced."
         raise IsoriskError(problem, "Stop editing it, and run again.")
-    canvases = iface.mapCanvases() if iface and layers else []
-    drawing = any(canvas.isDrawing() for canvas in canvases)
+    # Not only where there are layers: one that was just removed may still be being drawn.
+    replacing = any((folder / name).exists() for name in names)
+    canvases = iface.mapCanvases() if iface and replacing else []
     for canvas in canvases:
         canvas.freeze(True)
         canvas.stopRendering()
-    if drawing:  # a map that is being drawn holds the files open too
-        QThreadPool.globalInstance().waitForDone(_DRAWING_STOPS_MS)
+    if canvases:
+        _end_drawing()
     before = [(layer, layer.source(), layer.providerType(), QgsMapLayerStyle()) for layer in layers]
     try:
         for layer, _, provider, style in before:
@@ -116,6 +120,15 @@ def released(project: Any, folder: Path, names: Collection[str]) -> Iterator[Non
         for canvas in canvases:
             canvas.freeze(False)
             canvas.refresh()
+
+
+def _end_drawing() -> None:
+    """A stopped drawing holds its files until its threads have ended, and QGIS has heard of it.
+
+    QGIS also draws the ground around the view, while it says that it is not drawing.
+    """
+    QThreadPool.globalInstance().waitForDone(_DRAWING_STOPS_MS)
+    QCoreApplication.sendPostedEvents(None, _THREAD_ENDED)
 
 
 def _point(layer: Any, source: str, provider: str) -> None:
