@@ -10,9 +10,13 @@ from isorisk._airport.runways import Axis
 from isorisk._common.cores import CORES_VARIABLE
 from isorisk._common.isolines import region_above
 from isorisk._common.packets import Packets
-from isorisk._risk.engine.families import all_pairs
+from isorisk._common.progress import SILENT
+from isorisk._risk.engine.families import all_pairs, lookups_for
 from isorisk._risk.engine.legs import Legs
 from isorisk._risk.models.incomplete_gamma import lower_gamma, upper_gamma
+from isorisk._risk.models.location import AccidentLocation, Gamma, Weibull
+from isorisk._risk.models.scatter import Part, Scatter
+from isorisk._risk.streams import Stream
 from isorisk._risk.track import Track
 from support.studies import shared
 
@@ -99,3 +103,39 @@ def test_a_large_airport_has_the_same_numbers_on_any_count_of_cores(monkeypatch)
     assert list(results[0].contours.geometry.to_wkb()) == list(
         results[1].contours.geometry.to_wkb()
     )
+
+
+def one_part(**figures):
+    usual = {"share": 1, "scale": 2000, "shape": 0.7, "beside": 400, "width": 60, "widening": 90}
+    usual |= {"k": 1, "lateral_shape": 0.8, "lateral": "weibull", "reach": 20_000}
+    return Scatter((Part(**usual | figures),))
+
+
+@pytest.mark.parametrize(
+    "spread",
+    [
+        one_part(),
+        one_part(beside=15, scale=150, shape=2.5),
+        one_part(width=45, widening=5, lateral_shape=2),
+        one_part(width=8, widening=20, lateral="log-logistic", lateral_shape=3),
+        AccidentLocation(0.7, Gamma(0.5, 3000), Weibull(0.8, 300, 0.7)),
+        AccidentLocation(1, Weibull(2, 300), Weibull(2, 40)),
+    ],
+)
+def test_a_table_gives_the_sum_over_every_aircraft(spread):
+    """Also for a fleet of small aircraft that shares its table's sides with large ones."""
+    rng = np.random.default_rng(5)
+    sides, track = np.linspace(25, 120, 30), Track(Axis((0, 0), (1, 0)))
+    fleets = [(sides, rng.uniform(0, 1e-3, 30)), (sides[2:9], rng.uniform(0, 1e-3, 7))]
+    streams = [
+        Stream("09", "departure", "TOOS", "", track, spread, (), crashes, own, np.ones(len(own)))
+        for own, crashes in fleets
+    ]
+    s = rng.choice([-1, 1, 1], 20_000) * np.exp(rng.uniform(0, 9, 20_000))
+    t = np.exp(rng.uniform(0, 7.5, 20_000))
+    for lookup, (own, weights) in zip(lookups_for(streams, SILENT), fleets, strict=True):
+        plain = sum(w * spread.covering(s, t, side) for side, w in zip(own, weights, strict=True))
+        matters = plain > 1e-7 * plain.max()
+        errors = np.abs(lookup.at_feet(s, t)[matters] / plain[matters] - 1)
+        assert errors[np.abs(s[matters]) > 60].max() < 0.01
+        assert errors.max() < 0.02  # by the origin each aircraft's square adds a cliff

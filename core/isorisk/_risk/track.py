@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from isorisk._airport.runways import Axis
 from isorisk._common.arrays import Floats, Ints, Mask
-from isorisk._common.geometry import arc_lengths, points_along
+from isorisk._common.geometry import arc_lengths
 
 #: Two feet of one point are separate passes when the way between them along the track is this
 #: many times the way through the point. A corner reaches that at 113°, a round turn near 180°.
@@ -75,7 +75,7 @@ class Track:
         return np.column_stack([behind, ahead])
 
     def place(self, s: Floats) -> Floats:
-        return points_along(self.points, s)
+        return np.array([np.interp(s, self._arc, axis) for axis in self.points.T]).T
 
     def up_to(self, s: float) -> Floats:
         """The vertices from the origin to arc length `s`."""

@@ -17,7 +17,7 @@ from isorisk._risk.track import Track
 FARTHEST_M = 150_000.0
 #: The risk on the border stays below this share of the level.
 _BORDER_SHARE = 0.8
-_BORDER_POINTS = 120
+_BORDER_POINTS, _FIRST_LOOK = 120, 16
 #: Arc lengths 8% apart. One counts as inside the contour from this share of the level.
 _STATIONS, _STATION_SHARE = np.concatenate([[0], np.geomspace(20, FARTHEST_M, 120)]), 0.7
 _LEADERS, _COMPARED_AT = 24, np.geomspace(1000, 16_000, 9)
@@ -71,11 +71,7 @@ class Ridges:
             track.place(_STATIONS[reach >= _STATIONS]) for track, reach in self._reaches(level)
         ]
         stations = np.unique(np.vstack([none, *places]).round(1), axis=0)
-        inside = (
-            stations[(yield stations[:, 0], stations[:, 1]) >= _STATION_SHARE * level]
-            if places
-            else none
-        )
+        inside = (yield from _outermost(stations, _STATION_SHARE * level)) if places else none
         inside = inside if holding is None else np.vstack([inside, holding])
         if not len(inside):
             return None
@@ -95,6 +91,17 @@ class Ridges:
         # Many streams share a track; the one that reaches farthest stands for them.
         reaches.sort(key=lambda pair: pair[1])
         return list({pair[0].points.tobytes(): pair for pair in reaches}.values())
+
+
+def _outermost(points: Floats, level: float) -> Search[Floats]:
+    """Points at or above the level, among them those that lie farthest out in each way."""
+    is_first = np.arange(len(points)) % _FIRST_LOOK == 0
+    first, rest = points[is_first], points[~is_first]
+    found = first[(yield first[:, 0], first[:, 1]) >= level]
+    if len(found):
+        beyond = ((rest < found.min(axis=0)) | (rest > found.max(axis=0))).any(axis=1)
+        rest = rest[beyond | (np.hypot(*rest.T) > np.hypot(*found.T).max())]
+    return np.vstack([found, rest[(yield rest[:, 0], rest[:, 1]) >= level]]) if len(rest) else found
 
 
 def _leaders(tracks: Sequence[Track]) -> Ints:

@@ -75,7 +75,7 @@ class Legs:
         counts = np.bincount(nearest.job, minlength=len(track))
         order = np.argsort(-counts.astype(np.int16), kind="stable")
         firsts, packet = (counts.cumsum() - counts).take(order), packet.take(order)
-        dx, dy = packets.dx.take(packet, axis=1), packets.dy.take(packet, axis=1)
+        dx, dy = (one.take(packet, axis=1, mode="wrap") for one in (packets.dx, packets.dy))
         s, t = self._measured(nearest[firsts], dx, dy)
         for rank, count in enumerate(len(track) - np.bincount(counts).cumsum()[1:-1], 1):
             some = np.s_[:, :count]

@@ -40,9 +40,9 @@ class Nodes:
         """The node before each distance, and the share of the way to the next."""
         scaled = np.multiply(distance, 1 / self.knee, dtype=np.float32)
         scaled += 1 - self.start / self.knee
-        position = np.log(np.maximum(scaled, 1, out=scaled), out=scaled)
+        last = math.exp(self.step * (self.count - 1.001))
+        position = np.log(np.clip(scaled, 1, last, out=scaled), out=scaled)
         position *= 1 / self.step
-        np.minimum(position, self.count - 1.001, out=position)
         node = np.floor(position)
         return node, np.subtract(position, node, out=position)
 
@@ -64,7 +64,9 @@ class NodesBothWays(Nodes):
         return self.knee * np.sinh(self._first + self.step * np.arange(self.count))
 
     def locate(self, distance: Floats) -> tuple[Floats, Floats]:
-        position = np.arcsinh(np.multiply(distance, 1 / self.knee, dtype=np.float32))
+        scaled = np.multiply(distance, 1 / self.knee, dtype=np.float32)
+        # The inverse of sinh, which NumPy's own takes five times as long for on most processors.
+        position = np.copysign(np.log(np.abs(scaled) + np.sqrt(scaled * scaled + 1)), scaled)
         position -= self._first
         position *= 1 / self.step
         np.clip(position, 0, self.count - 1.001, out=position)

@@ -11,6 +11,7 @@ from isorisk._common.arrays import Floats, Ints, Mask
 from isorisk._common.cores import on_all_cores
 from isorisk._common.progress import Progress
 from isorisk._risk.engine.nodes import FLOOR, nodes_for
+from isorisk._risk.models.spread import Spread
 from isorisk._risk.streams import Stream
 
 #: The second difference of log risk above which a cell is rough. Interpolation errs by an eighth
@@ -21,6 +22,9 @@ _TAIL, _NEGLIGIBLE = 1e-3, 1e-8
 #: Bends are held in a byte.
 _BEND_UNIT, _SHARPEST = 0.002, 255
 _VALUES_AT_ONCE = 250_000
+_MANY_SIDES, _BENT = 8, 0.05
+#: Chances are held above this, so that single precision meets no slow subnormal numbers.
+_LEAST = 1e-25
 
 
 class Tables:
@@ -33,7 +37,6 @@ class Tables:
         weights = np.array(
             [np.bincount(sides.searchsorted(one.sides), one.weights, len(sides)) for one in streams]
         )
-        # Scaled to order 1 and floored, so that single precision meets no slow subnormal numbers.
         scales = weights.max(axis=1)
         shares = (weights / np.maximum(scales, 1e-300)[:, None]).astype(np.float32)
         # Streams with the same mix of aircraft share a table.
@@ -43,11 +46,7 @@ class Tables:
         bends, tops = np.empty(logs.shape, dtype=np.uint8), np.empty(len(shares))
 
         def sum_up(rows: slice) -> None:
-            with np.errstate(over="ignore"):  # an exponent of −∞ rightly gives 0
-                chances = spread.covering(s[rows], t, sides[:, None, None])
-            chances = np.maximum(chances, 1e-25).astype(np.float32, copy=False)
-            sums = shares @ chances.reshape(len(sides), -1)
-            logs[:, rows] = sums.reshape(len(shares), -1, len(t))
+            logs[:, rows] = _summed(spread, s[rows], t, sides, shares)
 
         def finish(mixes: slice) -> None:
             own = logs[mixes]  # in place, since there may be thousands of tables
@@ -88,6 +87,28 @@ class Tables:
         low, high, bend = corners.min(axis=0), corners.max(axis=0), self._bends.take(cell)
         doubt = np.minimum(high - low, np.where(bend < _SHARPEST, bend * _BEND_UNIT, 1) * high)
         return risk, rough, doubt * peak.take(rough % len(peak))
+
+
+def _summed(spread: Spread, s: Floats, t: Floats, sides: Floats, shares: Floats) -> Floats:
+    """`[mix, row, column]`. Well off the track and its origin, three sides stand for them all."""
+
+    def chances(t: Floats, sides: Floats) -> Floats:
+        with np.errstate(over="ignore"):  # an exponent of −∞ rightly gives 0
+            found = spread.covering(s, t, sides[:, None, None])
+        return np.maximum(found, _LEAST).astype(np.float32, copy=False)
+
+    if len(sides) < _MANY_SIDES or np.abs(s).min() < sides[-1]:
+        return np.tensordot(shares, chances(t, sides), 1)
+    # There the chance for each square metre of crash area is close to linear in that area.
+    areas = sides**2
+    three = np.linspace(areas[0], areas[-1], 3)
+    small, middle, large = few = chances(t, np.sqrt(three)) / three[:, None, None].astype("f4")
+    bent = np.abs(small + large - 2 * middle) > _BENT * small + _LEAST
+    near = np.flatnonzero(bent.any(axis=0) | (t < sides[-1])).max(initial=0) + 1
+    u = (areas - three[1]) / (three[2] - three[1])
+    parabola = np.column_stack([u * (u - 1) / 2, 1 - u * u, u * (u + 1) / 2]) * areas[:, None]
+    far = np.tensordot(shares @ parabola.astype(np.float32), few[..., near:], 1)
+    return np.concatenate([np.tensordot(shares, chances(t[:near], sides), 1), far], axis=2)
 
 
 def _slices(count: int, values_in_each: int) -> list[slice]:

@@ -16,7 +16,7 @@ from scipy.special import gamma, gammainccinv
 
 from isorisk._common.arrays import Floats
 from isorisk._risk.models.incomplete_gamma import upper_gamma
-from isorisk._risk.models.spread import REFERENCE_M, in_precision_of, on_either_side
+from isorisk._risk.models.spread import REFERENCE_M, around, in_precision_of, on_either_side
 
 WEIBULL, LOG_LOGISTIC = "weibull", "log-logistic"
 #: The figures of a part, as its fields and as a model file name them.
@@ -93,7 +93,7 @@ class Part:
     def covering(self, s: Floats, t: Floats, side: ArrayLike) -> Floats:
         half = np.asarray(side) / 2
         across = self.across(t - in_precision_of(t, half), t + in_precision_of(t, half), s)
-        along = self.share / self.unfaded * self.between(s - half, s + half)
+        along = self.share / self.unfaded * around(self.between, s, half, t)
         return in_precision_of(across, along) * across * self.fade(in_precision_of(across, s), t)
 
     def fade(self, s: Floats, t: Floats) -> Floats:
