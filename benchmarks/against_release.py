@@ -13,6 +13,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,14 @@ from benchmarks.risk import process  # noqa: E402
 
 RELEASE = "bd31b3d"
 TURNS = 5
+#: As in QGIS, where the libraries are loaded already.
+SECOND_RUN = """
+import sys, time, isorisk
+for _ in range(2):
+    start = time.perf_counter()
+    getattr(isorisk, sys.argv[1])(*sys.argv[2:])
+print(time.perf_counter() - start)
+"""
 
 
 def released_core(folder: Path) -> Path:
@@ -42,16 +51,26 @@ def main(study: Path, folder: Path) -> None:
     excursions.write_weather(folder / "metar.txt", random)
     excursions.write_log(folder / "log.csv", excursions.SIZES[0], random)
 
-    def seconds(core: Path, command: str, path: Path) -> float:
-        os.environ["PYTHONPATH"] = str(core)
-        out = tempfile.mkdtemp(dir=folder)
+    def whole(command: str, path: Path, out: str) -> float:
         return process("-m", "isorisk", command, path, "--out", out, "--quiet")[0]
 
-    for command, path in (("veer-off", study), ("excursions", logged)):
-        # They take turns, so that a busy spell of the machine slows them alike.
-        turns = [[seconds(core, command, path) for core in cores] for _ in range(TURNS)]
-        then, now = map(statistics.median, zip(*turns, strict=True))
-        print(f"{command:11} {RELEASE} {then:5.2f} s, now {now:5.2f} s: {now / then:.2f} of that")
+    def without_imports(command: str, path: Path, out: str) -> float:
+        function = f"run_{command.replace('-', '_')}"
+        return float(
+            subprocess.check_output([sys.executable, "-c", SECOND_RUN, function, path, out])
+        )
+
+    def seconds(core: Path, way: Callable[..., float], command: str, path: Path) -> float:
+        os.environ["PYTHONPATH"] = str(core)
+        return way(command, path, tempfile.mkdtemp(dir=folder))
+
+    for job in (("veer-off", study), ("excursions", logged)):
+        for way in (whole, without_imports):
+            # They take turns, so that a busy spell of the machine slows them alike.
+            turns = [[seconds(core, way, *job) for core in cores] for _ in range(TURNS)]
+            then, now = map(statistics.median, zip(*turns, strict=True))
+            name = f"{job[0]}, {way.__name__.replace('_', ' ')}"
+            print(f"{name:28} {RELEASE} {then:5.2f} s, now {now:5.2f} s: {now / then:.2f} of that")
 
 
 if __name__ == "__main__":

@@ -112,10 +112,12 @@ def main(path: Path, draws: int, scaling: bool) -> None:
         fine = process("-c", FINE_RUN, path, out) if scaling else None
     study = load_study(path)
     ours, raster = waited(lambda: raster_of(study), 5)
-    with_contours, _ = waited(lambda: isorisk.compute_risk(study), 5)
+    before, _ = waited(lambda: isorisk.compute_risk(study), 5)
     _, xs, ys = zip(*cell_centres(raster.grid, study.projection()), strict=True)
     streams = exposure_of(study).streams
     slow, plain = waited(lambda: baseline_risk(streams, np.vstack(xs), np.vstack(ys)), 1)
+    # On both sides of the baseline, since a machine's speed drifts in that time.
+    with_contours = (before + waited(lambda: isorisk.compute_risk(study), 5)[0]) / 2
     level, cells = min(study.levels), raster.values.size
     print(f"{cells:,} cells of {study.cell_m:g} m, {len(streams)} streams")
     print(f"baseline              {slow:6.2f} s  {1e6 * slow / cells:.0f} µs a cell")

@@ -287,3 +287,12 @@ def test_the_rasters_hold_every_event_and_the_contours_follow_them(tmp_path):
         assert hectares == pytest.approx((values >= 1e-5).sum() * 0.01, rel=0.03)
     total = result.summary["total"]["events_a_year"]
     assert result.likelihood()[2].sum() * 0.01 == pytest.approx(total, rel=0.02)
+
+
+@pytest.mark.parametrize("bearing", [90, 63])
+def test_the_middle_of_a_runway_is_a_hole_in_every_contour(tmp_path, bearing):
+    """No veer-off ends on its own runway, and overruns close that slit at both ends."""
+    result = run(tmp_path, maps=True, site=Site(9, 50, bearing), keys="levels = [1e-4, 1e-7]")
+    middle = result._assessment.operating.study.runways[0].centreline.centroid
+    for contour in result._shapes.contours["all"].values():
+        assert 5 < contour.distance(middle) < 22.5  # the runway is 45 m wide

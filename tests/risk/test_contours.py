@@ -8,11 +8,11 @@ from scipy.optimize import brentq
 from shapely.geometry import Point
 
 import isorisk
-from isorisk._common.isolines import region_above
 from isorisk._common.progress import SILENT
 from isorisk._risk.assessment import assess
 from support import direct_sum
 from support.studies import GEOD, HEADER, ROOT, Site, turn
+from support.tracing import region_above
 
 WORKED_ROWS = [(way, 50000, 70000, "jet-2-4", None) for way in ("arrival", "departure")]
 

@@ -1,5 +1,7 @@
 """The engine's shortcuts, each against the plain way."""
 
+import time
+
 import numpy as np
 import pytest
 from scipy.special import gammainc, gammaincc
@@ -7,8 +9,7 @@ from shapely.geometry import Point
 
 import isorisk
 from isorisk._airport.runways import Axis
-from isorisk._common.cores import CORES_VARIABLE
-from isorisk._common.isolines import region_above
+from isorisk._common.cores import CORES_VARIABLE, on_the_side
 from isorisk._common.packets import Packets
 from isorisk._common.progress import SILENT
 from isorisk._risk.engine.families import all_pairs, lookups_for
@@ -19,6 +20,7 @@ from isorisk._risk.models.scatter import Part, Scatter
 from isorisk._risk.streams import Stream
 from isorisk._risk.track import Track
 from support.studies import shared
+from support.tracing import region_above
 
 
 @pytest.mark.parametrize("order", [0.2, 0.5, 1, 3.7])
@@ -139,3 +141,15 @@ def test_a_table_gives_the_sum_over_every_aircraft(spread):
         errors = np.abs(lookup.at_feet(s, t)[matters] / plain[matters] - 1)
         assert errors[np.abs(s[matters]) > 60].max() < 0.01
         assert errors.max() < 0.02  # by the origin each aircraft's square adds a cliff
+
+
+@pytest.mark.parametrize("cores", ["1", "2"])
+def test_work_on_the_side_ends_with_its_block_and_raises_there(monkeypatch, cores):
+    monkeypatch.setenv(CORES_VARIABLE, cores)
+    done = []
+    with on_the_side() as aside:
+        for number in range(20):
+            aside(lambda number: (time.sleep(0.002), done.append(number)), number)
+    assert done == list(range(20))
+    with pytest.raises(ZeroDivisionError), on_the_side() as aside:
+        aside(divmod, 1, 0)

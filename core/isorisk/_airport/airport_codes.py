@@ -9,18 +9,14 @@ from isorisk._common.provenance import data_folder
 
 
 @cache
-def _places() -> dict[str, tuple[float, float]]:
+def _rows() -> dict[str, list[str]]:
     lines = (data_folder("_airport") / "airports.csv").read_text(encoding="ascii").splitlines()
-    return {
-        code: (float(row["lon"]), float(row["lat"]))
-        for row in csv.DictReader(line for line in lines if not line.startswith("#"))
-        for code in (row["iata"], row["icao"])
-        if code
-    }
+    _, *rows = csv.reader(line for line in lines if not line.startswith("#"))
+    return {code: place for icao, iata, *place in rows for code in (iata, icao) if code}
 
 
 def places_of(code: str) -> list[tuple[float, float]]:
     """Longitude and latitude. Three letters are IATA's code, or an American one less its prefix."""
     code = code.strip().upper()
     spellings = [code, *(prefix + code for prefix in "KP" if len(code) == 3)]
-    return [_places()[each] for each in spellings if each in _places()]
+    return [(float(lon), float(lat)) for lon, lat in filter(None, map(_rows().get, spellings))]

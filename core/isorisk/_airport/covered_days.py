@@ -113,7 +113,7 @@ def _shut_weekdays(dates: Ints) -> Mask:
 def _holes(seconds: Ints, shut: Mask) -> Ints:
     """The positions of the flights after which the record breaks off."""
     steps, dates = np.diff(seconds), seconds // DAY_S - seconds[0] // DAY_S
-    of_day = np.unique(seconds % DAY_S)
+    of_day = np.flatnonzero(np.bincount(seconds % DAY_S))
     night_s = np.diff(of_day, append=of_day[0] + DAY_S).max()
     lulls = np.flatnonzero((steps >= DAY_S) & (steps - night_s >= DAY_S / 2))
     flights = np.bincount(dates)

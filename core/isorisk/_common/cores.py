@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from isorisk._common.progress import SILENT, Progress
 
@@ -22,6 +23,8 @@ CORES_VARIABLE = "ISORISK_CORES"
 #: Beyond this many, threads mostly wait for Python's lock, and each holds memory.
 _MOST_CORES = 8
 _POLL_SECONDS = 0.1
+#: Work on the side holds its data in memory while it waits.
+_MOST_WAITING = 6
 _on_a_core: ContextVar[bool] = ContextVar("on_a_core", default=False)
 
 
@@ -52,19 +55,46 @@ def on_all_cores(
         yield from map(work, progress.each(items, message))
         return
 
-    def piece(item: T) -> R:
-        _on_a_core.set(True)
-        return work(item)
-
     waiting, running = deque(items), deque[Future[R]]()
     pool = ThreadPoolExecutor(cores, "isorisk")
     try:
         for done in range(len(items)):
             while waiting and len(running) < 2 * cores:  # results wait in memory
-                running.append(pool.submit(copy_context().run, piece, waiting.popleft()))
+                running.append(pool.submit(copy_context().run, _piece, work, waiting.popleft()))
             progress.report(done / len(items), message)
             while wait([running[0]], _POLL_SECONDS).not_done:
                 progress.report(done / len(items), message)
             yield running.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def at_once(work: Callable[..., None], *arguments: Any) -> None:
+    work(*arguments)
+
+
+@contextmanager
+def on_the_side() -> Iterator[Callable[..., None]]:
+    """Yields a function like `at_once` that hands the work to another core, such as compressing
+    one picture while the next is drawn. All of it has ended, or raised, when the block does."""
+    if core_count() < 2 or _on_a_core.get():
+        yield at_once
+        return
+    pool, running = ThreadPoolExecutor(1, "isorisk"), deque[Future[None]]()
+
+    def start(work: Callable[..., None], *arguments: Any) -> None:
+        while running and (running[0].done() or len(running) >= _MOST_WAITING):
+            running.popleft().result()
+        running.append(pool.submit(copy_context().run, _piece, work, *arguments))
+
+    try:
+        yield start
+        for future in running:
+            future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _piece(work: Callable[..., R], *arguments: Any) -> R:
+    _on_a_core.set(True)
+    return work(*arguments)

@@ -46,6 +46,10 @@ def steps_above(relative: Relative, crests: Sequence[Crest], bounds: Bounds) -> 
     return np.stack([points[starts], points[ends]], axis=1)
 
 
+def places_on(lines: Sequence[Crest], bounds: Bounds) -> Floats:
+    return _along(lines, bounds)[0]
+
+
 def _along(crests: Sequence[Crest], bounds: Bounds) -> tuple[Floats, Ints, Mask]:
     """Close-set points within the bounds; the leg of each; and whether it is near an origin."""
     legs = [np.column_stack([one[:-1], one[1:], arc_lengths(one)[:-1]]) for one in crests]

@@ -15,8 +15,8 @@ from shapely.geometry import MultiLineString, MultiPolygon, Polygon
 from shapely.ops import linemerge, unary_union
 
 from isorisk._common.arrays import Bounds, Floats, Ints, Mask
-from isorisk._common.crests import Crest, Relative, steps_above
-from isorisk._common.evaluation_rounds import Function, Search, run_alone
+from isorisk._common.crests import Crest, Relative, places_on, steps_above
+from isorisk._common.evaluation_rounds import Search
 from isorisk._common.geometry import moved, multipolygon, parts
 from isorisk._common.rings import polygons_through
 
@@ -46,16 +46,13 @@ def filled(
     return polygons
 
 
-def region_above(
-    function: Function, level: float, bounds: Bounds, crests: Sequence[Crest], cells: int
-) -> MultiPolygon:
-    """Where a non-negative `function(x, y)` reaches `level`, on a grid about `cells` across."""
-    return run_alone(search_region(level, bounds, crests, cells), function)
-
-
 def search_region(
-    level: float, bounds: Bounds, crests: Sequence[Crest], cells: int
+    level: float, bounds: Bounds, crests: Sequence[Crest], cells: int, troughs: Sequence[Crest] = ()
 ) -> Search[MultiPolygon]:
+    """Where a non-negative function reaches `level`, on a grid about `cells` across.
+
+    Along `crests` it may be higher, and along `troughs` lower, than a coarse cell's corners show.
+    """
     span = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
     cell = max(2.0 ** round(math.log2(span / cells)), _FINEST_CELL_M)
     # With a margin of coarsest cells on every side, so that the outline closes within the grid.
@@ -70,12 +67,12 @@ def search_region(
     def relative(x: Floats, y: Floats) -> Search[Floats]:
         return (yield in_metres(x, y)) / level
 
-    steps = yield from steps_above(
-        relative, [(crest - origin) / cell for crest in crests], (1, 1, size[0] - 1, size[1] - 1)
-    )
+    inner = 1, 1, size[0] - 1, size[1] - 1
+    steps = yield from steps_above(relative, [(one - origin) / cell for one in crests], inner)
     nodes, seeds = _Nodes(relative, size), _keys(*steps[:, 0].T)
+    dips = _keys(*places_on([(one - origin) / cell for one in troughs], inner).T)
     coarsest = _keys(*np.indices(counts).reshape(2, -1) * _COARSEST_CELLS)
-    crossed = yield from _followed(nodes, (yield from _halved(nodes, coarsest, seeds)))
+    crossed = yield from _followed(nodes, (yield from _halved(nodes, coarsest, seeds, dips)))
     region = _outlined(*crossed).simplify(_SMOOTHING_CELLS, preserve_topology=False)
     steps = steps[_at_the_edge(steps, nodes)]
     if len(steps):  # so far, most were only taken to be above the level
@@ -123,15 +120,20 @@ def _among(keys: Ints, ordered: Ints) -> Mask:
     return np.asarray(ordered.take(ordered.searchsorted(keys), mode="clip") == keys)
 
 
-def _halved(nodes: _Nodes, cells: Ints, seeds: Ints) -> Search[Ints]:
+def _holders(keys: Ints, stride: int) -> Ints:
+    """The cells of this size in which those nodes lie."""
+    return _distinct(keys & ~np.int32((stride - 1) * (_COLUMN + 1)))
+
+
+def _halved(nodes: _Nodes, cells: Ints, seeds: Ints, dips: Ints) -> Search[Ints]:
     """The finest cells that the outline seems to cross."""
     stride = _COARSEST_CELLS
     while True:
         corners = yield from nodes.at(cells + stride * _CORNERS)
         low, high = corners.min(axis=0), corners.max(axis=0)
         # A crest that reaches the level may pass between a cell's corners.
-        with_seeds = _distinct(seeds & ~np.int32((stride - 1) * (_COLUMN + 1)))
-        high = np.maximum(high, _among(cells, with_seeds))
+        with_seed, with_dip = (_among(cells, _holders(one, stride)) for one in (seeds, dips))
+        low, high = low * ~with_dip, np.maximum(high, with_seed)
         margin = (high / np.maximum(low, high / _WIDEST_RANGE + 1e-30)) ** _RANGE_MARGIN
         (near,) = ((low < margin) & (high * margin >= 1)).nonzero()
         stride //= 2
@@ -140,7 +142,9 @@ def _halved(nodes: _Nodes, cells: Ints, seeds: Ints) -> Search[Ints]:
             own = corners[:, near]
             ahead, behind = ((own + np.roll(own, turn, axis=0)) / 2 for turn in (-1, 1))
             middle = np.broadcast_to(own.mean(axis=0), own.shape)
-            return _distinct(quarters[_is_crossed(np.array([own, ahead, behind, middle]))])
+            likely = _is_crossed(np.array([own, ahead, behind, middle]))
+            between_nodes = (own.max(axis=0) < 1) & with_seed[near]
+            return _distinct(quarters[likely | between_nodes])
         cells = _distinct(quarters)
 
 
@@ -163,7 +167,10 @@ def _followed(nodes: _Nodes, cells: Ints) -> Search[tuple[Ints, Floats]]:
         # An outline that strays may go far, so each round looks a little wider.
         reach, around = min(reach + 1, 8), np.arange(-reach - 1, reach + 2)
         x, y = np.divmod(onward[:, None, None], _COLUMN)
-        cells = _distinct(_keys(np.maximum(x + around[:, None], 0), np.maximum(y + around, 0)))
+        nearby = _keys(np.maximum(x + around[:, None], 0), np.maximum(y + around, 0))
+        # Along a cliff the first guess may be one cell out all the way.
+        missed = _holders(cells[~crossed & (reach == 1)], 2)
+        cells = _distinct(np.append(nearby, missed + _CORNERS))
         cells = cells[~_among(cells, seen)]
         seen = np.insert(seen, seen.searchsorted(cells), cells)
     return np.concatenate([one for one, _ in found]), np.hstack([one for _, one in found])

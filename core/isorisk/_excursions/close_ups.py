@@ -22,6 +22,7 @@ from isorisk._sheets.airside_drawing import call_outs, draw_shapes, fill
 from isorisk._sheets.figure import literal, titled_figure
 from isorisk._sheets.palette import GREY, INK, RED, SURFACE_COLOURS, likelihood_colour
 from isorisk._sheets.plain_names import odds
+from isorisk._sheets.ticks import number_ticks
 
 _ENDS_A_SHEET = 4
 _OBSTACLE = "Obstacle, with its rank"
@@ -87,8 +88,9 @@ def _draw_end(axes: Axes, result: ExcursionResult, direction: Direction) -> dict
     call_outs(axes, obstacle_tags(axes, result, obstacles), RED)
     far = direction.far.id
     title = f"Beyond runway end {far}: overruns of {direction.id}, undershoots of {far}"
-    axes.set_title(literal(title), loc="left", size=9, weight="bold")
-    axes.tick_params(labelsize=7.5)
+    axes.set_title(literal(title), loc="left", y=1, size=9, weight="bold")
+    number_ticks(axes, "x", 7.5)
+    number_ticks(axes, "y", 7.5)
     if any(shape.intersects(_VIEW) for shape in obstacles):
         keys[_OBSTACLE] = Line2D([], [], color=RED, marker="o", ms=4)
     return keys

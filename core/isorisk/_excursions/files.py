@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from isorisk._common.cores import on_the_side
 from isorisk._common.progress import Progress
 from isorisk._excursions.close_ups import close_ups
 from isorisk._excursions.pictures import frequency_charts, likelihood_map
@@ -32,11 +33,17 @@ def raster_name(event: str) -> str:
 def write_excursions(result: ExcursionResult, out: Path, flights: bool, progress: Progress) -> None:
     summary = result.summary
     tables = {name: table for name, table in result.tables.items() if name != "operations"}
-    with staged(out, "excursions.json", summary) as folder:
+    with staged(out, "excursions.json", summary) as folder, on_the_side() as aside:
         tags = raster_tags(summary) | {"MEANING": summary["meaning"]}
         for event in progress.part(0, 0.2).each(list(result._rasters), "Writing the rasters"):
             description = f"likelihood: {event} events a year on a hectare"
-            write_geotiff(folder / raster_name(event), result._rasters[event], description, tags)
+            aside(
+                write_geotiff,
+                folder / raster_name(event),
+                result._rasters[event],
+                description,
+                tags,
+            )
         progress.report(0.2, "Writing the layers and tables")
         write_geopackage(folder / "excursions.gpkg", result.layers)
         sheets = tables | {"notes": _notes(summary)}
@@ -47,12 +54,12 @@ def write_excursions(result: ExcursionResult, out: Path, flights: bool, progress
             path = folder / "excursions-operations.csv"
             _write_long_csv(path, result.tables["operations"], progress.part(0.3, 0.7))
         progress.report(0.7, "Drawing the map")
-        save_png(likelihood_map(result), folder / "excursions-map.png")
+        save_png(likelihood_map(result), folder / "excursions-map.png", aside)
         for page, sheet in enumerate(close_ups(result), 1):
             progress.report(0.8, "Drawing the runway ends")
-            save_png(sheet, folder / f"excursions-map-ends{f'-{page}' * (page > 1)}.png")
+            save_png(sheet, folder / f"excursions-map-ends{f'-{page}' * (page > 1)}.png", aside)
         progress.report(0.9, "Drawing the charts")
-        save_png(frequency_charts(summary), folder / "excursions-charts.png")
+        save_png(frequency_charts(summary), folder / "excursions-charts.png", aside)
         progress.report(1, "Finishing")
 
 

@@ -4,24 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from shapely.geometry import MultiPolygon
 
 from isorisk._common.arrays import Bounds, Floats
-from isorisk._common.geometry import multipolygon
-from isorisk._common.isolines import region_above
+from isorisk._common.cores import chunks_of, on_all_cores
+from isorisk._common.evaluation_rounds import run_together
+from isorisk._common.isolines import search_region
 from isorisk._common.progress import SILENT, Progress
 from isorisk._common.units import HECTARE_M2
 from isorisk._excursions.sources import Sideways, Source
+from isorisk._risk.engine.contours import nested
 
 FARTHEST_M = 5000.0
 #: A source is left out where it gives less than this share of the lowest level.
 _NEGLIGIBLE = 0.003
 #: However little traffic there is, the map holds all but this share of a source's peak.
 _PEAK_SHARE = 1e-5
-_CONTOUR_CELLS = 1500
+_CONTOUR_CELLS, _POINTS_AT_ONCE = 1500, 100_000
 _DISTANCES = np.concatenate([[0], np.geomspace(5, FARTHEST_M, 80)])
 
 
@@ -61,32 +62,40 @@ class Likelihood:
     def at(self, x: Floats, y: Floats, progress: Progress = SILENT) -> Floats:
         # Single precision places a point to the millimetre, in half the time.
         shape, x, y = np.shape(x), np.ravel(x).astype(np.float32), np.ravel(y).astype(np.float32)
+        found = on_all_cores(
+            lambda chunk: self._at(x[chunk], y[chunk]),
+            chunks_of(len(x), _POINTS_AT_ONCE, _POINTS_AT_ONCE),
+            progress,
+            "Mapping the likelihood",
+        )
+        return np.concatenate([*found]).reshape(shape)
+
+    def _at(self, x: Floats, y: Floats) -> Floats:
         total = np.zeros(len(x))
-        pairs = list(zip(self._sources, self._windows, strict=True))
-        for source, (near, far, right, left) in progress.each(pairs, "Mapping the likelihood"):
+        for source, (near, far, right, left) in zip(self._sources, self._windows, strict=True):
             s, t = source.axis.measure(x, y)
             inside = np.flatnonzero((s >= near) & (s <= far) & (t >= right) & (t <= left))
             if len(inside):
-                total[inside] += self._density(
-                    source, s[inside].astype(float), t[inside].astype(float)
-                )
-        return total.reshape(shape)
+                total[inside] += self._density(source, s[inside].astype(float), t[inside])
+        return total
 
     def contours(self, levels: Sequence[float], progress: Progress) -> dict[float, MultiPolygon]:
         """All ground at or above each level, highest first."""
         crests = [self._crest(*pair) for pair in zip(self._sources, self._windows, strict=True)]
+        # No veer-off ends on its own runway.
+        troughs = [
+            np.column_stack(one.axis.place(-self._side, [0, one.spread.length_m]))
+            for one in self._sources
+            if isinstance(one.spread, Sideways)
+        ]
         west, south, east, north = self.bounds
         bounds = west - self._side, south - self._side, east + self._side, north + self._side
-        regions, inner = {}, MultiPolygon()
-        for done, level in enumerate(sorted(levels, reverse=True)):
-            held = progress.held(done / len(levels), "Tracing the contours")
-            region = region_above(
-                partial(self.at, progress=held), level, bounds, crests, _CONTOUR_CELLS
-            )
-            if not inner.is_empty and not region.contains(inner):
-                region = multipolygon(region.union(inner.buffer(0.01, 1)))
-            regions[level] = inner = region
-        return regions
+        falling, held = sorted(levels, reverse=True), progress.held(0.3, "Tracing the contours")
+        found = run_together(
+            [search_region(level, bounds, crests, _CONTOUR_CELLS, troughs) for level in falling],
+            lambda x, y, _: self.at(x, y, held),
+        )
+        return dict(zip(falling, nested(found), strict=True))
 
     def _density(self, source: Source, s: Floats, t: Floats) -> Floats:
         half = self._side / 2

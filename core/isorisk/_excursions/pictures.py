@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
 from shapely.geometry import box
 from shapely.geometry.base import BaseGeometry
 
@@ -22,10 +21,11 @@ from isorisk._excursions.tables import ALL
 from isorisk._planning.backdrop import study_backdrop
 from isorisk._risk.models.accident_types import ACCIDENT_NAMES
 from isorisk._sheets.airside_drawing import draw_shapes
-from isorisk._sheets.figure import literal, tidy, titled_figure
+from isorisk._sheets.figure import tidy, titled_figure
 from isorisk._sheets.map_sheet import MapSheet, bounds_of
 from isorisk._sheets.palette import BLUE, GREY, INK, RED, SURFACE_COLOURS, likelihood_colour
 from isorisk._sheets.plain_names import level_name
+from isorisk._sheets.ticks import named_ticks, number_ticks
 
 _OBSTACLES_NAMED = 8
 _FACTORS_SHOWN = 6
@@ -106,14 +106,15 @@ def _draw_frequencies(axes: Axes, summary: dict[str, Any], event: str) -> None:
     means = {name: of[event] * 1e6 for name, of in summary["frequency"].items() if event in of}
     bars = axes.bar(range(len(means)), list(means.values()), 0.6, color=BLUE, label="mean")
     axes.bar_label(bars, [about(mean) for mean in means.values()], size=7, bbox=_HALO)
-    axes.set_xticks(range(len(means)), [literal(name) for name in means])
     axes.axhline(summary["target_level"] * 1e6, color=RED, linewidth=0.9, label="target")
     if historical := summary["airport"][event]["historical_frequency"]:
         axes.axhline(historical * 1e6, color=INK, linewidth=0.8, linestyle=":", label="US record")
-    axes.set_title(ACCIDENT_NAMES[event].capitalize(), loc="left", size=9, weight="bold")
+    axes.set_title(ACCIDENT_NAMES[event].capitalize(), loc="left", y=1, size=9, weight="bold")
     axes.set_ylabel("per million", size=8)
     axes.set_xlim(-0.7, max(len(means), 4) - 0.3)
     axes.margins(y=0.2)
+    named_ticks(axes, "x", 7.5, range(len(means)), list(means))
+    number_ticks(axes, "y", 7.5)
     tidy(axes)
 
 
@@ -123,7 +124,7 @@ def _draw_factors(axes: Axes, factors: list[dict[str, Any]]) -> None:
     for shift, key, colour in ((0.2, "share_of_events", RED), (-0.2, "share_of_operations", GREY)):
         shares = [each[key] for each in shown]
         axes.barh(places + shift, shares, 0.4, color=colour, label=key.replace("_", " "))
-    axes.set_yticks(places, [literal(each["factor"]) for each in shown])
+    named_ticks(axes, "y", 7.5, places.tolist(), [each["factor"] for each in shown])
     axes.set_xlim(0, 1)
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    number_ticks(axes, "x", 7.5, "{:.0%}".format)
     tidy(axes)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -15,11 +16,13 @@ from isorisk._files.layer import names_of
 from isorisk._planning.land_use.parcels import Parcels, read_parcels
 from isorisk._planning.land_use.policy import UNCLASSIFIED, UNKNOWN_BUILDING
 from isorisk._planning.people.population import Population, read_population
-from isorisk._planning.plan import Plan
 from isorisk._planning.settings import PLANNING
 from isorisk._sheets.backdrop import UNDRAWN, Backdrop, Features, Tint
 from isorisk._sheets.palette import DENSITY_COLOURS, USE_COLOURS
 from isorisk._sheets.plain_names import use_name
+
+if TYPE_CHECKING:
+    from isorisk._planning.plan import Plan
 
 #: From the ground up.
 _STACK = ("open", "recreation", UNCLASSIFIED, "transport", "industry", "housing", "vulnerable")

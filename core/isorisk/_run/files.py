@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from isorisk._common.cores import on_the_side
 from isorisk._common.progress import Progress
 from isorisk._files.layer_writer import write_geopackage, write_shapefiles
 from isorisk._files.raster import write_geotiff
@@ -15,11 +16,13 @@ from isorisk._sheets.summary import raster_tags
 
 
 def write_risk(result: RiskResult, out: Path, format: str, progress: Progress) -> None:
-    with staged(out, "summary.json", result.summary) as folder:
+    with staged(out, "summary.json", result.summary) as folder, on_the_side() as aside:
         if result.has_risk:
             progress.report(0, "Writing the raster")
             tags = raster_tags(result.summary)
-            write_geotiff(folder / "risk.tif", result._raster, "individual risk a year", tags)
+            aside(
+                write_geotiff, folder / "risk.tif", result._raster, "individual risk a year", tags
+            )
         progress.report(0.2, "Writing the layers")
         write_geopackage(folder / "results.gpkg", result.layers, progress.part(0.2, 0.3))
         if format == "shp":

@@ -6,7 +6,7 @@ import itertools
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
@@ -17,9 +17,10 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import NullFormatter
 
+from isorisk._common.cores import at_once
 from isorisk._sheets.canvas import Canvas
 from isorisk._sheets.plain_names import basis_lines
-from isorisk._sheets.png import png_bytes
+from isorisk._sheets.png import write_png
 
 A4_INCHES = 11.69, 8.27
 DPI = 170
@@ -60,11 +61,12 @@ def basis_text(summary: dict[str, Any], width: int) -> str:
     return "\n".join(literal(line, width) for line in lines)
 
 
-def save_png(figure: Figure, path: Path) -> None:
+def save_png(figure: Figure, path: Path, start: Callable[..., None] = at_once) -> None:
+    """`start` may come from `on_the_side`."""
     canvas = cast(Canvas, figure.canvas)
     with _any_script(figure):
         canvas.draw()
-    path.write_bytes(png_bytes(np.asarray(canvas.buffer_rgba()), figure.dpi))
+    start(write_png, path, np.asarray(canvas.buffer_rgba()), figure.dpi)
 
 
 def save_pdf(figure: Figure, path: Path, title: str) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 import zlib
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,10 @@ from isorisk._common.cores import on_all_cores
 _BANDS, _LEVEL = 8, 2
 _SIGNATURE, _ZLIB_HEADER, _EMPTY_LAST_BLOCK = b"\x89PNG\r\n\x1a\n", b"\x78\x5e", b"\x03\x00"
 _INCH_M = 0.0254
+
+
+def write_png(path: Path, rgba: NDArray[np.uint8], dpi: float) -> None:
+    path.write_bytes(png_bytes(rgba, dpi))
 
 
 def png_bytes(rgba: NDArray[np.uint8], dpi: float) -> bytes:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from isorisk._airport.study import Study
+from isorisk._common.cores import on_the_side
 from isorisk._common.progress import Progress
 from isorisk._files.layer_writer import write_geopackage
 from isorisk._files.raster import write_geotiff
@@ -27,29 +28,31 @@ from isorisk._veer_off.wind.rose import wind_rose
 
 def write_veer_off(result: VeerOffResult, out: Path, progress: Progress) -> None:
     summary, names = result.summary, _file_names(list(result.summary["runways"]))
-    with staged(out, "veer-off.json", summary) as folder:
+    with staged(out, "veer-off.json", summary) as folder, on_the_side() as aside:
         progress.report(0, "Writing the raster")
         subject = "veer-off risk per movement"
-        write_geotiff(folder / "veer-off.tif", result._raster, subject, raster_tags(summary))
+        aside(write_geotiff, folder / "veer-off.tif", result._raster, subject, raster_tags(summary))
         progress.report(0.1, "Writing the layers")
         write_geopackage(folder / "veer-off.gpkg", result.layers)
         progress.report(0.15, "Writing the tables")
         write_csv(folder / "veer-off-stations.csv", result.stations)
         write_xlsx(folder / "veer-off.xlsx", _sheets(result, names))
         progress.report(0.25, "Drawing the maps")
-        save_png(veer_off_map(result), folder / "veer-off.png")
+        save_png(veer_off_map(result), folder / "veer-off.png", aside)
         if summary["wind"]:
             rose = wind_rose(result._assessment.study, summary["wind"], summary)
-            save_png(rose, folder / "veer-off-wind.png")
+            save_png(rose, folder / "veer-off-wind.png", aside)
         if (model := result._assessment.model).hazards:
-            save_png(hazard_chart(model, summary), folder / "veer-off-hazards.png")
+            save_png(hazard_chart(model, summary), folder / "veer-off-hazards.png", aside)
         drawings = [("plan", strip_plan), ("table", station_sheet)]
         if result._regions.soil:
             drawings.append(("soil", soil_sheet))
         pages = [(strip, *each) for strip in result._assessment.strips for each in drawings]
         for strip, kind, draw in progress.part(0.35, 1).each(pages, "Drawing the maps"):
             save_png(
-                draw(result, strip), folder / f"veer-off-{names[strip.runway.name]}-{kind}.png"
+                draw(result, strip),
+                folder / f"veer-off-{names[strip.runway.name]}-{kind}.png",
+                aside,
             )
         progress.report(1, "Finishing")
 

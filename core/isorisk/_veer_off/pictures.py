@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont
@@ -25,6 +25,7 @@ from isorisk._sheets.figure import A4_INCHES, basis_text, literal, new_figure
 from isorisk._sheets.map_sheet import MapSheet, bounds_of
 from isorisk._sheets.palette import BLUE, CATEGORIES, INK, STRIP_COLOURS, need_colour
 from isorisk._sheets.plain_names import in_plain_words, odds, strip_class_name
+from isorisk._sheets.ticks import number_ticks
 from isorisk._veer_off import regions
 from isorisk._veer_off.layers import class_label, need_label
 from isorisk._veer_off.result import VeerOffResult
@@ -80,8 +81,8 @@ def strip_plan(result: VeerOffResult, strip: Strip) -> Figure:
     for level, lines in found.iso_lines.items():
         chosen = level == result._assessment.target
         style: dict[str, Any] = {"color": INK, "lw": 1.1 if chosen else 0.3}
-        for line in parts(strip.from_local(lines), "LineString"):
-            risk.plot(*np.array(line.coords).T, **style)
+        flat = [np.array(line.coords) for line in parts(strip.from_local(lines), "LineString")]
+        risk.add_collection(LineCollection(flat, **style), autolim=False)
         if chosen:
             keys.append((Line2D([], [], **style), f"Target: {odds(level)}"))
     untested = strip.from_local(found.unknown_soil)
@@ -127,20 +128,21 @@ def draw_plan(
     colour: Callable[[int], str],
 ) -> list[tuple[int, Patch, str]]:
     """Where strips cross, the other runway's ground is drawn too, but not counted."""
-    for patch in patches:
+    shown = strip.to_local(strip.outline())
+    in_view = [patch for patch in patches if patch.shape.intersects(shown)]
+    for patch in in_view:
         fill(axes, strip.from_local(patch.shape), fc=colour(patch.rank), ec="none")
     fill(axes, strip.from_local(result._assessment.paved), fc=_PAVEMENT, ec="none")
     start, right, end, left = strip.outline().bounds
     axes.set(xlim=(start, end), ylim=(right, left))
     axes.set_ylabel(f"{strip.sides[1]}    offset, m    {strip.sides[0]}", size=8)
-    axes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
-    axes.tick_params(labelsize=8)
+    number_ticks(axes, "x", 8)
+    number_ticks(axes, "y", 8, lambda offset: f"{abs(offset):g}")
     for at, end_, align in zip(
         (10, end + start - 10), strip.runway.ends, ("left", "right"), strict=True
     ):
         axes.text(at, 0, literal(end_.id), size=9, weight="bold", ha=align, va="center")
-    shown = strip.to_local(strip.outline())
-    areas = {p.rank: "counted with another runway" for p in patches if p.shape.intersects(shown)}
+    areas = {patch.rank: "counted with another runway" for patch in in_view}
     own = [patch for patch in patches if patch.strip.runway is strip.runway]
     areas |= {p.rank: hectares(sum(q.shape.area for q in own if q.rank == p.rank)) for p in own}
     return [(rank, Patch(fc=colour(rank), ec=INK, lw=0.3), areas[rank]) for rank in sorted(areas)]
@@ -153,7 +155,8 @@ def _draw_usage(axes: Axes, strip: Strip) -> None:
     axes.set(xlim=strip.outline().bounds[::2], ylim=(0, None))
     axes.set_title("Movements a year that pass each station", **_TITLE)
     axes.set_xlabel(literal(f"Station, m from end {strip.runway.ends[0].id}"), size=8)
-    axes.tick_params(labelsize=8)
+    number_ticks(axes, "x", 8)
+    number_ticks(axes, "y", 8)
     axes.legend(ncol=2, **LEGEND | {"bbox_to_anchor": (1.01, 1.25)})
 
 

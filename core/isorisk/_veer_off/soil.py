@@ -6,8 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import LinearNDInterpolator
-from scipy.spatial import QhullError, cKDTree
 from shapely.geometry import MultiPolygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
@@ -137,6 +135,9 @@ def _interpolated(data: SoilPoints, reach_m: float, notes: list[str]) -> Strengt
     if len(cbr) < len(order):
         rows = listing(np.sort(np.delete(data.rows[order], firsts)), 5)
         notes.append(f"{data.path.name}: of tests at one place the weakest counts, not row {rows}.")
+    from scipy.interpolate import LinearNDInterpolator  # slow to import, and often not needed
+    from scipy.spatial import QhullError, cKDTree
+
     tree = cKDTree(places)
     try:
         linear = LinearNDInterpolator(places, cbr)

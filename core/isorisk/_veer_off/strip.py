@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry import MultiPolygon, Polygon, box
 from shapely.geometry.base import BaseGeometry
-from shapely.ops import unary_union
 
 from isorisk._airport.runways import Axis, Runway
 from isorisk._common.arrays import Floats
@@ -80,9 +79,12 @@ class Strip:
             trial = np.minimum(reach + step, self.half_width_m)
             reach = np.where(self.frequency(middles, signs * trial) > frequency, trial, reach)
             step /= 2
-        # Stretches that reach alike are one box.
+        # Stretches that reach alike are one step.
         first = np.flatnonzero(np.append(True, np.diff(reach).any(axis=0)))
         ends = edges[np.append(first[1:], -1)]
-        stretches = zip(edges[first], -reach[1, first], ends, reach[0, first], strict=True)
-        boxes = [box(*bounds) for bounds in stretches if bounds[3] - bounds[1] > 1e-3]
-        return multipolygon(unary_union(boxes).simplify(0))
+        steps = np.column_stack([edges[first], ends]).ravel()
+        left, right = (np.column_stack([steps, one[first].repeat(2)]) for one in signs * reach)
+        held = reach[:, first].sum(axis=0) > 1e-3
+        runs = 2 * np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
+        outlines = [Polygon(np.vstack([right[a:b], left[a:b][::-1]])) for a, b in runs]
+        return multipolygon(multipolygon(MultiPolygon(outlines)).simplify(0))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -33,9 +33,11 @@ def trace_contours(
         [_region(ridges, level, cells) for level in falling],
         lambda x, y, asker: risk(x, y, held, np.take(falling, asker)),
     )
-    return dict(
-        zip(falling, accumulate(found, lambda inner, one: holding(one, inner)), strict=True)
-    )
+    return dict(zip(falling, nested(found), strict=True))
+
+
+def nested(falling: Sequence[MultiPolygon]) -> Iterator[MultiPolygon]:
+    return accumulate(falling, lambda inner, one: holding(one, inner))
 
 
 def holding(outer: MultiPolygon, inner: MultiPolygon) -> MultiPolygon:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import gammainc, gammaincc
+import scipy  # loads `special`, which is slow, only when it is used
 
 from isorisk._common.arrays import Floats
 
@@ -15,21 +15,21 @@ _WORTH_IT = 100
 
 
 def lower_gamma(order: float, x: Floats) -> Floats:
-    return _by_series(order, x, gammainc, lambda lower: lower)
+    return _by_series(order, x, scipy.special.gammainc, lambda lower: lower)
 
 
 def upper_gamma(order: float, x: Floats) -> Floats:
-    return _by_series(order, x, gammaincc, lambda lower: 1 - lower)
+    return _by_series(order, x, scipy.special.gammaincc, lambda lower: 1 - lower)
 
 
 def _by_series(
     order: float,
     x: Floats,
-    scipy: Callable[[float, Floats], Floats],
+    plain: Callable[[float, Floats], Floats],
     from_lower: Callable[[Floats], Floats],
 ) -> Floats:
     if np.ndim(order) or np.size(x) < _WORTH_IT:
-        return scipy(order, x)
+        return plain(order, x)
     large = ~(x < _SERIES_BELOW)
     small = np.where(large, 0.0, x).astype(float, copy=False)
     factors, most = [1.0], float(small.max())
@@ -42,5 +42,5 @@ def _by_series(
     with np.errstate(divide="ignore"):
         series *= np.exp(order * np.log(small) - small - math.lgamma(order + 1))
     result = from_lower(series)
-    result[large] = scipy(order, x[large])
+    result[large] = plain(order, x[large])
     return result

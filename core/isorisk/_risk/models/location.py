@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import expit, gammaincc, gammainccinv
 
 from isorisk._common.arrays import Floats
 from isorisk._common.errors import IsoriskError, listing
@@ -40,10 +40,10 @@ class Gamma:
         )
 
     def beyond(self, distance: ArrayLike) -> Floats:
-        return gammaincc(self.shape, np.asarray(distance) / self.scale)
+        return scipy.special.gammaincc(self.shape, np.asarray(distance) / self.scale)
 
     def exceeded_by(self, chance: Floats) -> Floats:
-        return self.scale * gammainccinv(self.shape, chance)
+        return self.scale * scipy.special.gammainccinv(self.shape, chance)
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class LogisticLateral:
     c: float
 
     def beyond(self, y: Floats, x: Floats) -> Floats:
-        return expit(-(self.a1 * x**self.b1 + self.a2 * y**self.b2 + self.c))
+        return scipy.special.expit(-(self.a1 * x**self.b1 + self.a2 * y**self.b2 + self.c))
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import gamma, gammainccinv
 
 from isorisk._common.arrays import Floats
 from isorisk._risk.models.incomplete_gamma import upper_gamma
@@ -56,7 +56,7 @@ class Part:
 
     @property
     def _length_beyond(self) -> float:
-        return self.scale * gamma(1 + 1 / self.shape)
+        return self.scale * scipy.special.gamma(1 + 1 / self.shape)
 
     @property
     def p(self) -> float:
@@ -109,7 +109,9 @@ class Part:
 
     def places(self, along: Floats, across: Floats) -> tuple[Floats, Floats]:
         """s and |t| that these shares of the curves' crashes exceed, and stay within."""
-        outer = gammainccinv(1 / self.shape, np.minimum(along / self.p, 1)) ** (1 / self.shape)
+        outer = scipy.special.gammainccinv(1 / self.shape, np.minimum(along / self.p, 1)) ** (
+            1 / self.shape
+        )
         inner = np.log(np.minimum((1 - along) / (1 - self.p), 1))
         s = self.scale * outer + self.beside * inner
         power = -np.log1p(-across) if self.lateral == WEIBULL else across / (1 - across)
