@@ -5,7 +5,7 @@ import pytest
 
 import isorisk
 from isorisk._common.progress import SILENT
-from isorisk._risk.engine.crowds import Crowd
+from isorisk._risk.engine import crowds
 from isorisk._risk.engine.field import risk_field
 from isorisk._risk.exposure import exposure_of
 from support.flights import tracks_as_routes
@@ -14,14 +14,15 @@ from support.studies import Site
 
 @pytest.mark.parametrize("location", ["sara-estimated", "accidents-2026"])
 @pytest.mark.slow
-def test_a_crowd_keeps_to_the_closed_form(tmp_path, location):
+def test_a_crowd_keeps_to_the_closed_form(tmp_path, monkeypatch, location):
+    monkeypatch.setattr(crowds, "MANY_ROUTES", crowds.FEW_ROUTES)  # a small one is quicker to check
     model = f'[model]\nlocation = "{location}"\n'
     study = isorisk.load_study(
         tracks_as_routes(Site(), tmp_path, 100, model, types=("A320", "B77W"))
     )
     streams = exposure_of(study).streams
     field = risk_field(streams, study, 1e-6, SILENT)
-    assert sum(isinstance(part, Crowd) for part in field.surface.lattice.parts) == 2
+    assert sum(isinstance(part, crowds.Crowd) for part in field.surface.lattice.parts) == 2
 
     def exact(x, y, operations=("arrival", "departure")):
         own = (one for one in streams if one.operation in operations)

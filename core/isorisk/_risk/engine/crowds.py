@@ -21,8 +21,9 @@ from isorisk._common.progress import SILENT, Progress
 from isorisk._risk.engine.families import PAIRS_AT_ONCE, Lookup
 from isorisk._risk.streams import Stream
 
-#: Up to this many routes are quicker one by one.
-FEW_ROUTES = 48
+#: Up to `MANY_ROUTES` are quicker one by one, but each stream then takes half a megabyte. So in a
+#: study of over `_MANY_STREAMS`, all but the sets of `FEW_ROUTES` are crowds.
+FEW_ROUTES, MANY_ROUTES, _MANY_STREAMS = 48, 200, 800
 _COARSEST_M, _FINEST_M = 8192.0, 2.0
 #: Cells each way from the origin, which hold the farthest contour.
 _REACH = 21
@@ -56,7 +57,8 @@ def crowds_of(streams: Sequence[Stream]) -> list[tuple[int, ...]]:
     kinds = defaultdict(list)
     for at, stream in enumerate(streams):
         kinds[stream.runway, stream.operation, stream.accident, stream.spread].append(at)
-    return [tuple(members) for members in kinds.values() if len(members) > FEW_ROUTES]
+    most = FEW_ROUTES if len(streams) > _MANY_STREAMS else MANY_ROUTES
+    return [tuple(members) for members in kinds.values() if len(members) > most]
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ def sample_lattice(
     lookups = [lookups[at] for at in owners]
     owners += [crowd.members[0] for crowd in crowds]
     nodes = _Nodes(bounds)
-    risk, roughness, s, t = np.zeros((4, len(owners), *nodes.shape), dtype=np.float32)
+    risk, roughness, s, t = (np.zeros((len(owners), *nodes.shape), np.float32) for _ in range(4))
 
     def sample(piece: tuple[Family, Ints, Ints]) -> None:
         family, at, streams = piece

@@ -27,6 +27,8 @@ _TOTAL_SHARE = 0.0015
 _NEGLIGIBLE = 1e-7
 #: A table's value stands unchecked where its whole cell spans less than this share of the total.
 _SLACK_SHARE = 0.008
+#: The errors of streams add up, so more than this many share those tolerances.
+_USUAL_PARTS = 200
 _POINTS_AT_ONCE, _POINTS_WORTH_SHARING = 100_000, 8000
 
 
@@ -51,6 +53,7 @@ class Surface:
     def __init__(
         self, lookups: Sequence[Lookup], lattice: Lattice, scales: Floats, looseness: float = 1.0
     ) -> None:
+        looseness *= min(_USUAL_PARTS / len(lattice.parts), 1)
         self._slack_share = looseness * _SLACK_SHARE
         self.lookups, self.lattice, self.scales = lookups, lattice, scales
         scales = scales[lattice.owners]

@@ -55,7 +55,7 @@ class Tables:
             np.log(np.maximum(own, FLOOR / 2, out=own), out=own)
             bends[mixes] = _bends(own)
 
-        bands = _slices(len(s), len(t) * max(len(sides), len(shares) // 8))
+        bands = _slices(len(s), len(t) * max(len(sides) // 2, len(shares) // 8, 1))
         list(on_all_cores(sum_up, bands, progress.part(0, 0.8), "Summing over aircraft"))
         some = _slices(len(shares), logs[0].size)
         list(on_all_cores(finish, some, progress.part(0.8, 1), "Summing over aircraft"))
