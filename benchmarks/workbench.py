@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import os
 import runpy
+import subprocess
 import sys
 import tempfile
 from functools import partial
@@ -40,6 +42,9 @@ def in_qgis(path: Path, work: Path) -> None:
     study = save_draft(open_draft(path), work / "study" / "study.toml").path
     plugin_zip = runpy.run_path(str(ROOT / "tools" / "build_plugin.py"))["build"](work)
     qgis = importlib.import_module("support.real_qgis").Qgis(work / "home", plugin_zip)
+    # Matplotlib lists the fonts once on a machine, which the command has behind it too.
+    fonts = os.environ | {"MPLCONFIGDIR": str(plugin_zip.with_name("matplotlib"))}
+    subprocess.run([sys.executable, "-c", "import matplotlib.font_manager"], env=fonts, check=True)
     found = qgis.desktop("stopwatch.py", timeout=900, study=study)
     for name, (wall, cpu, pause, pause_cpu) in found["steps"].items():
         print(

@@ -15,7 +15,7 @@ from isorisk import Cancelled, IsoriskError
 from isorisk._workbench import Progress
 from qgis_plugin.runtime import run_core
 
-_POLL_MS = 25
+_POLL_MS = 15
 
 
 def explained(error: BaseException) -> str:

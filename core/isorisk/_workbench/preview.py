@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from shapely.geometry import MultiPoint
+from shapely.geometry import MultiPoint, MultiPolygon
 
 from isorisk._airport.traffic import Flow
 from isorisk._common.geometry import moved
@@ -15,6 +15,7 @@ from isorisk._risk.what_if import WhatIf, flows_of, scaled_assessment
 from isorisk._run.result import RiskResult
 
 _MOST_MARKS = 2000
+_TOLERANCE_SHARE, _MOST_TOLERANCE_M = 5e-4, 2.0
 
 
 def result_flows(result: RiskResult) -> tuple[list[list[str]], dict[Flow, float]]:
@@ -50,11 +51,16 @@ class Previews:
         self, factors: Mapping[Flow, float], progress: Progress
     ) -> dict[float, tuple[bytes, float, float]]:
         """By level: the new outline as WKB in WGS 84, and the areas in m² before and after."""
-        to_lonlat = self._run.study.frame.to_lonlat
         return {
-            level: (moved(shape, to_lonlat).wkb, self._run.contours[level].area, shape.area)
+            level: (self._drawn(shape), self._run.contours[level].area, shape.area)
             for level, shape in self._what_if.contours(factors, progress).items()
         }
+
+    def _drawn(self, shape: MultiPolygon) -> bytes:
+        """Fewer vertices are far quicker to project and to draw."""
+        tolerance = min(_TOLERANCE_SHARE * shape.area**0.5, _MOST_TOLERANCE_M)
+        plain = shape.simplify(tolerance, preserve_topology=False)
+        return bytes(moved(plain, self._run.study.frame.to_lonlat).wkb)
 
     def changes(self, factors: Mapping[Flow, float], progress: Progress) -> Changes:
         """People and conflicts turn on metres, so these come from a run's own contours."""
