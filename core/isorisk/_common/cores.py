@@ -38,7 +38,15 @@ def core_count() -> int:
 
 def chunks_of(count: int, most: int, worth_sharing: int) -> list[slice]:
     """Like stretches of at most `most` items: an even number of them, or one if all are few."""
-    pieces = 1 if count < worth_sharing else 2 * -(-count // (2 * most))
+    return _cut(count, 1 if count < worth_sharing else 2 * -(-count // (2 * most)))
+
+
+def slices_of(count: int, most: int) -> list[slice]:
+    """The fewest like stretches of at most `most` items, or else of one each."""
+    return _cut(count, -(-count // max(most, 1)))
+
+
+def _cut(count: int, pieces: int) -> list[slice]:
     return [slice(count * at // pieces, count * (at + 1) // pieces) for at in range(pieces)]
 
 

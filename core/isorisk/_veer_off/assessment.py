@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from shapely.geometry import MultiPolygon, box
+from shapely.geometry import MultiPolygon
 from shapely.ops import unary_union
 
 from isorisk._airport.aircraft import type_key
 from isorisk._airport.study import Study
 from isorisk._airport.traffic import DEPARTURE
-from isorisk._common.arrays import Bounds, Floats, Mask
+from isorisk._common.arrays import Bounds, Floats
 from isorisk._common.errors import IsoriskError, listing
-from isorisk._common.geometry import multipolygon, parts
+from isorisk._common.geometry import multipolygon
 from isorisk._common.progress import Progress
 from isorisk._common.provenance import Provenance
 from isorisk._common.wording import hectares
@@ -34,7 +34,6 @@ from isorisk._veer_off.wind.usability import Wind, wind_of
 #: The raster runs this far past the strip's sides, so that it holds the edge and the 150 m line.
 RIM_M = 15.0
 _NOTABLE_SHARE = 0.1
-_HAIR_M, _MOST_BOXES = 0.1, 20
 
 
 @dataclass(frozen=True)
@@ -62,21 +61,7 @@ class Assessment:
         x, y = strip.axis.place(s, t)
         cbr = self.soil.cbr_at(x, y)
         risk = strip.frequency(s, t) * self.model.damage(cbr)
-        paved = self._by_pavement(strip, s, t)
-        paved[paved] = inside(self.paved, x[paved], y[paved])
-        return cbr, np.where(paved, np.nan, risk)
-
-    def _by_pavement(self, strip: Strip, s: Floats, t: Floats) -> Mask:
-        """Whether each place is in a box around some pavement. Most are not, and that is quick."""
-        around = box(s.min() - 1, t.min() - 1, s.max() + 1, t.max() + 1)
-        near = multipolygon(strip.from_local(self.paved)).intersection(around)
-        own = strip.from_local(strip.runway.outline).buffer(_HAIR_M).envelope
-        others = list(parts(near.difference(own), "Polygon"))
-        found = np.zeros(s.shape, dtype=bool)
-        for shape in (own, *others) if len(others) <= _MOST_BOXES else (around,):
-            start, right, end, left = np.add(shape.bounds, [-_HAIR_M, -_HAIR_M, _HAIR_M, _HAIR_M])
-            found |= (s >= start) & (s <= end) & (t >= right) & (t <= left)
-        return found
+        return cbr, np.where(inside(self.paved, x, y), np.nan, risk)
 
     def risk_at(self, x: Floats, y: Floats, progress: Progress) -> Floats:
         """On a band of raster rows. Risks per movement do not add up, so the greatest counts."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isorisk._common.arrays import Floats, Ints
+from isorisk._common.cores import slices_of
 from isorisk._common.packets import Packets
 from isorisk._common.progress import Progress
 from isorisk._risk.engine.legs import Feet, Legs
@@ -52,7 +53,7 @@ class Family:
         size = len(packets.points)
         total = np.zeros(packets.points.size)
         rows = np.arange(size)[:, None] * len(packets)
-        for some in _slices(len(stream), PAIRS_AT_ONCE // size):
+        for some in slices_of(len(stream), PAIRS_AT_ONCE // size):
             feet = self.legs.feet(stream[some], packet[some], packets)
             scale = np.float32(1) if scales is None else scales.take(feet.track)
             risk = self.highest(feet, slack.take(feet.packet, axis=1) / scale) * scale
@@ -99,7 +100,7 @@ class Family:
 
     def _closed_form(self, stream: Ints, s: Floats, t: Floats) -> Floats:
         risk = np.empty(len(s), dtype=np.float32)
-        for some in _slices(len(s), PAIRS_AT_ONCE // 4 // len(self._sides)):
+        for some in slices_of(len(s), PAIRS_AT_ONCE // 4 // len(self._sides)):
             sides, weights = (
                 one.take(stream[some], axis=1) for one in (self._sides, self._weights)
             )
@@ -147,8 +148,3 @@ def by_family(lookups: Sequence[Lookup]) -> Iterator[tuple[Family, Ints, Ints]]:
 
 def all_pairs(streams: Ints, packets: Packets) -> tuple[Ints, Ints]:
     return streams.repeat(len(packets)), np.tile(np.arange(len(packets)), len(streams))
-
-
-def _slices(count: int, most: int) -> list[slice]:
-    pieces = -(-count // max(most, 1))
-    return [slice(count * at // pieces, count * (at + 1) // pieces) for at in range(pieces)]

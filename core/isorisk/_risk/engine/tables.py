@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from isorisk._common.arrays import Floats, Ints, Mask
-from isorisk._common.cores import on_all_cores
+from isorisk._common.cores import on_all_cores, slices_of
 from isorisk._common.progress import Progress
 from isorisk._risk.engine.nodes import FLOOR, nodes_for
 from isorisk._risk.models.spread import Spread
@@ -55,9 +55,10 @@ class Tables:
             np.log(np.maximum(own, FLOOR / 2, out=own), out=own)
             bends[mixes] = _bends(own)
 
-        bands = _slices(len(s), len(t) * max(len(sides) // 2, len(shares) // 8, 1))
+        in_a_row = len(t) * max(len(sides) // 2, len(shares) // 8, 1)
+        bands = slices_of(len(s), _VALUES_AT_ONCE // in_a_row)
         list(on_all_cores(sum_up, bands, progress.part(0, 0.8), "Summing over aircraft"))
-        some = _slices(len(shares), logs[0].size)
+        some = slices_of(len(shares), _VALUES_AT_ONCE // logs[0].size)
         list(on_all_cores(finish, some, progress.part(0.8, 1), "Summing over aircraft"))
         self._logs, self._bends = logs.ravel(), bends.ravel()
         self._first_cells = mixes.ravel() * logs[0].size
@@ -109,11 +110,6 @@ def _summed(spread: Spread, s: Floats, t: Floats, sides: Floats, shares: Floats)
     parabola = np.column_stack([u * (u - 1) / 2, 1 - u * u, u * (u + 1) / 2]) * areas[:, None]
     far = np.tensordot(shares @ parabola.astype(np.float32), few[..., near:], 1)
     return np.concatenate([np.tensordot(shares, chances(t[:near], sides), 1), far], axis=2)
-
-
-def _slices(count: int, values_in_each: int) -> list[slice]:
-    size = max(_VALUES_AT_ONCE // values_in_each, 1)
-    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def _bends(logs: Floats) -> Ints:
